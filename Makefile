@@ -1,0 +1,63 @@
+# `make` builds the tools into build/bin. README.md lists the other targets.
+
+VERSION := 1.0.0
+BUILD ?= build
+CFLAGS ?= -O3 -g
+PKG_CONFIG ?= pkg-config
+
+.DELETE_ON_ERROR:
+.SUFFIXES:
+.PHONY: all clean test test-programs sanitized lint format man-options
+
+all:
+
+# Libraries. They are looked up at first use, which is after `make setup` has installed them.
+# Plain `hdf5` may be an MPI build. gsl.pc is not used to link, since its slow CBLAS would replace OpenBLAS.
+PACKAGES = $(shell $(PKG_CONFIG) --exists hdf5-serial && echo hdf5-serial || echo hdf5) lapacke openblas
+SUITESPARSE_CFLAGS ?= -I/usr/include/suitesparse
+once = $(eval $1 := $2)$($1)
+LIBRARY_CFLAGS = $(call once,LIBRARY_CFLAGS,$(patsubst -I%,-isystem %,\
+    $(shell $(PKG_CONFIG) --cflags $(PACKAGES) gsl) $(SUITESPARSE_CFLAGS)))
+LIBRARY_LIBS = $(call once,LIBRARY_LIBS,$(shell $(PKG_CONFIG) --libs-only-L gsl) -lgsl \
+    $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -lcholmod -lklu -llbfgsb -lm)
+
+WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wstrict-prototypes \
+    -Wmissing-prototypes -Wvla -Wformat=2 -Wundef -Wno-missing-field-initializers
+PROJECT_FLAGS = -std=c11 -fopenmp -D_DEFAULT_SOURCE -D_XOPEN_SOURCE=700 -DOEDUU_VERSION='"$(VERSION)"' \
+    -Ilib -Itools $(LIBRARY_CFLAGS)
+# In strict C11, gcc does not fuse multiplies and adds unless it is told to.
+COMPILE = $(CC) $(PROJECT_FLAGS) -ffp-contract=fast -fno-math-errno $(WARNINGS) $(CPPFLAGS) $(CFLAGS)
+LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
+
+TOOLS := $(basename $(notdir $(wildcard tools/*.c)))
+PROGRAMS := $(TOOLS:%=$(BUILD)/bin/%)
+UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/test_*.c))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $1))
+
+all: $(PROGRAMS)
+test-programs: $(PROGRAMS) $(UNIT_TESTS)
+
+$(BUILD)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	$(COMPILE) -MMD -MP -c $< -o $@
+
+$(BUILD)/liboeduu.a: $(call objects,lib/*/*.c)
+$(BUILD)/libcli.a: $(call objects,tools/cli/*.c)
+$(BUILD)/libtests.a: $(call objects,tests/unit/support*.c)
+$(BUILD)/%.a:
+	rm -f $@ && $(AR) rcs $@ $^
+
+$(PROGRAMS): $(BUILD)/bin/%: $(BUILD)/obj/tools/%.o $(BUILD)/libcli.a $(BUILD)/liboeduu.a
+	@mkdir -p $(@D)
+	$(LINK) $^ $(LIBRARY_LIBS) $(LDLIBS) -o $@
+
+$(UNIT_TESTS): $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(BUILD)/libtests.a $(BUILD)/liboeduu.a
+	@mkdir -p $(@D)
+	$(LINK) $^ $(LIBRARY_LIBS) -lcmocka $(LDLIBS) -o $@
+
+-include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)
+
+clean:
+	rm -rf $(BUILD)
+
+include tests/checks.mk

@@ -1,0 +1,30 @@
+#include "core/digest.h"
+
+#include <string.h>
+
+/* The mixing step of Steele, Lea and Flood's SplitMix64. */
+Digest digest_word(Digest digest, uint64_t word)
+{
+    uint64_t x = (digest + 1) * 0x9e3779b97f4a7c15U + word;
+    x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9U;
+    x = (x ^ (x >> 27)) * 0x94d049bb133111ebU;
+    return x ^ (x >> 31);
+}
+
+Digest digest_reals(Digest digest, const double *values, Index count)
+{
+    for (Index i = 0; i < count; i++) {
+        const double value = values[i] + 0.0; /* -0 becomes 0 */
+        uint64_t bits;
+        memcpy(&bits, &value, sizeof bits);
+        digest = digest_word(digest, bits);
+    }
+    return digest_word(digest, (uint64_t)count);
+}
+
+Digest digest_text(Digest digest, const char *text)
+{
+    for (; *text; text++)
+        digest = digest_word(digest, (unsigned char)*text);
+    return digest_word(digest, 0);
+}

@@ -1,0 +1,115 @@
+#include "core/matrix.h"
+
+#include <limits.h>
+#include <string.h>
+
+Status matrix_new_uninitialised(Scope *scope, Index rows, Index cols, Precision precision, Matrix *made)
+{
+    if (rows < 0 || cols < 0 || rows > INT_MAX || cols > INT_MAX)
+        return FAIL(scope, "a matrix of %ld x %ld is beyond what BLAS can index", rows, cols);
+    void *data = scope_alloc_uninitialised(scope, rows * cols, precision_size(precision));
+    *made = (Matrix){data, rows, cols, cols, precision};
+    return data ? OK : FAILED;
+}
+
+Status matrix_new(Scope *scope, Index rows, Index cols, Precision precision, Matrix *made)
+{
+    TRY(matrix_new_uninitialised(scope, rows, cols, precision, made));
+    matrix_zero(*made);
+    return OK;
+}
+
+Status matrix_clone(Scope *scope, Matrix from, Precision precision, Matrix *made)
+{
+    TRY(matrix_new_uninitialised(scope, from.rows, from.cols, precision, made));
+    matrix_copy(from, *made);
+    return OK;
+}
+
+Status matrix_as(Scope *scope, Matrix from, Precision precision, Matrix *view)
+{
+    *view = from;
+    return from.precision == precision ? OK : matrix_clone(scope, from, precision, view);
+}
+
+void matrix_copy(Matrix from, Matrix to)
+{
+    for (Index i = 0; i < from.rows && from.cols > 0; i++) {
+        if (from.precision == to.precision) {
+            memcpy(matrix_rows(to, i, 1).data, matrix_rows(from, i, 1).data,
+                   (size_t)from.cols * precision_size(from.precision));
+        } else if (from.precision == DOUBLE) {
+            for (Index j = 0; j < from.cols; j++)
+                matrix_row_single(to, i)[j] = (float)matrix_row(from, i)[j];
+        } else {
+            for (Index j = 0; j < from.cols; j++)
+                matrix_row(to, i)[j] = matrix_row_single(from, i)[j];
+        }
+    }
+}
+
+void matrix_transpose(Matrix from, Matrix to)
+{
+    enum { BAND = 16 }; /* a cache line of the output at a time */
+    for (Index first = 0; first < from.rows; first += BAND) {
+        const Index last = index_min(first + BAND, from.rows);
+        for (Index j = 0; j < from.cols; j++)
+            for (Index i = first; i < last; i++)
+                matrix_set(to, j, i, matrix_get(from, i, j));
+    }
+}
+
+void matrix_zero(Matrix a)
+{
+    for (Index i = 0; i < a.rows && a.cols > 0; i++)
+        memset(matrix_rows(a, i, 1).data, 0, (size_t)a.cols * precision_size(a.precision));
+}
+
+void matrix_scale(Matrix a, double factor)
+{
+    for (Index i = 0; i < a.rows; i++)
+        for (Index j = 0; j < a.cols; j++)
+            matrix_set(a, i, j, factor * matrix_get(a, i, j));
+}
+
+void matrix_add(double factor, Matrix from, Matrix to)
+{
+    for (Index i = 0; i < from.rows; i++) {
+        if (from.precision == DOUBLE) {
+            for (Index j = 0; j < from.cols; j++)
+                matrix_row(to, i)[j] += factor * matrix_row(from, i)[j];
+        } else {
+            for (Index j = 0; j < from.cols; j++)
+                matrix_row_single(to, i)[j] += (float)factor * matrix_row_single(from, i)[j];
+        }
+    }
+}
+
+bool matrix_is_finite(Matrix a)
+{
+    /* x * 0 is 0 for a finite x and NaN for any other, and such a sum vectorises where isfinite does not. */
+    double poison = 0;
+    for (Index i = 0; i < a.rows; i++) {
+        if (a.precision == DOUBLE) {
+#pragma omp simd reduction(+ : poison)
+            for (Index j = 0; j < a.cols; j++)
+                poison += matrix_row(a, i)[j] * 0;
+        } else {
+            float row_poison = 0;
+#pragma omp simd reduction(+ : row_poison)
+            for (Index j = 0; j < a.cols; j++)
+                row_poison += matrix_row_single(a, i)[j] * 0;
+            poison += row_poison;
+        }
+    }
+    return poison == 0;
+}
+
+double matrix_square_sum(Matrix a)
+{
+    double sum = 0;
+    for (Index i = 0; i < a.rows; i++)
+        for (Index j = 0; j < a.cols; j++)
+            sum += matrix_get(a, i, j) * matrix_get(a, i, j);
+    return sum;
+}

@@ -1,0 +1,100 @@
+#include "core/scope.h"
+
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { ALIGNMENT = 64 };
+
+/* An allocation carries its record in its first ALIGNMENT bytes, and has no `release`. */
+struct Cleanup {
+    Cleanup *next;
+    void (*release)(void *);
+    void *object;
+};
+
+void scope_end(Scope *scope)
+{
+    while (scope->cleanups) {
+        Cleanup *newest = scope->cleanups;
+        scope->cleanups = newest->next;
+        if (newest->release)
+            newest->release(newest->object);
+        free(newest);
+    }
+}
+
+void *scope_alloc_uninitialised(Scope *scope, Index count, size_t size)
+{
+    void *block = NULL;
+    const bool sane = count >= 0 && (size == 0 || (size_t)count <= (PTRDIFF_MAX - ALIGNMENT) / size);
+    if (!sane || posix_memalign(&block, ALIGNMENT, ALIGNMENT + (size_t)count * size) != 0) {
+        scope_set_reason(scope,
+                         "out of memory (%.3g MB more was needed); use a smaller problem or fewer threads",
+                         (double)count * (double)size / 1e6);
+        return NULL;
+    }
+    Cleanup *record = block;
+    *record = (Cleanup){.next = scope->cleanups};
+    scope->cleanups = record;
+    return (char *)block + ALIGNMENT;
+}
+
+void *scope_alloc(Scope *scope, Index count, size_t size)
+{
+    void *memory = scope_alloc_uninitialised(scope, count, size);
+    return memory ? memset(memory, 0, (size_t)count * size) : NULL;
+}
+
+Status scope_defer(Scope *scope, void (*release)(void *), void *object)
+{
+    if (!scope_alloc_uninitialised(scope, 0, 1)) {
+        release(object);
+        return FAILED;
+    }
+    scope->cleanups->release = release;
+    scope->cleanups->object = object;
+    return OK;
+}
+
+void scope_set_reason(Scope *scope, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(scope->reason->text, sizeof scope->reason->text, format, arguments);
+    va_end(arguments);
+}
+
+Status in_context(Status status, Scope *scope, const char *format, ...)
+{
+    if (status == OK)
+        return OK;
+    const Reason cause = *scope->reason;
+    Reason context;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(context.text, sizeof context.text, format, arguments);
+    va_end(arguments);
+    scope_set_reason(scope, "%s: %s", context.text, cause.text);
+    return status;
+}
+
+void scope_notice(const Scope *scope, const char *format, ...)
+{
+    if (!scope->listener || !scope->listener->notice)
+        return;
+    Reason notice;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(notice.text, sizeof notice.text, format, arguments);
+    va_end(arguments);
+    scope->listener->notice(notice.text);
+}
+
+void scope_progress(const Scope *scope, const char *task, Index done, Index total)
+{
+    if (task && scope->listener && scope->listener->progress)
+        scope->listener->progress(task, done, total);
+}

@@ -1,0 +1,43 @@
+/* Which samples a file holds, and the join of several files' samples. */
+#ifndef OEDUU_STORE_SAMPLES_H
+#define OEDUU_STORE_SAMPLES_H
+
+#include "core/digest.h"
+#include "store/store.h"
+
+typedef struct {
+    Index count;
+    StoreFile **item;
+} StoreFiles;
+
+typedef struct {
+    Index index; /* the i of "sample i", whatever file it is in */
+    Digest key;  /* equal for the same sample at every stage, and for no other */
+    Index file, row;
+} SampleId;
+
+typedef struct {
+    Index count;
+    SampleId *item;
+    Digest problem;   /* of all that the samples have in common */
+    StoreFiles files; /* what `file` counts in; empty for new samples */
+} SampleSet;
+
+/* The samples of all the files, ordered by index and key so that the files' order does not matter.
+ * Different problems, and the same sample twice, are refused. */
+MUST_CHECK Status samples_join(Scope *scope, StoreFiles files, SampleSet *set);
+MUST_CHECK Status samples_read(Scope *scope, StoreFile *file, SampleSet *set);
+
+/* Keeps the samples with first <= index < first + count. An empty result is refused. */
+MUST_CHECK Status samples_keep_range(Scope *scope, SampleSet *set, Index first, Index count);
+
+/* The place of a sample in a joined set, or -1. */
+Index samples_find(const SampleSet *set, SampleId id);
+
+/* One sample's row of a dataset whose first axis runs over its file's samples. `shape` is the row's. */
+MUST_CHECK Status samples_read_row(Scope *scope, const SampleSet *set, Index sample, const char *name,
+                                   Shape shape, double *values);
+
+MUST_CHECK Status samples_write(Scope *scope, StoreFile *file, const SampleSet *set);
+
+#endif

@@ -1,0 +1,38 @@
+# The tests and the linters. The top-level Makefile includes this.
+
+PYTHON ?= /usr/bin/python3
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+
+sanitized:
+	$(MAKE) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' test-programs
+
+test: test-programs sanitized
+	BUILD=$(BUILD) PYTHON=$(PYTHON) tests/run
+
+SOURCE_FOLDERS := .ci lib tools tests $(wildcard pipelines examples)
+C_FILES = $(shell find $(SOURCE_FOLDERS) -name '*.[ch]')
+scripts_in = $(shell grep -rlE '^\#!.*($1)' $(SOURCE_FOLDERS))
+SHELL_FILES = $(sort $(call scripts_in,\bsh|bash|bats) $(shell find $(SOURCE_FOLDERS) -name '*.bash'))
+PYTHON_FILES = $(sort $(call scripts_in,python) $(shell find $(SOURCE_FOLDERS) -name '*.py'))
+TYPED_PYTHON_FILES = $(filter-out tests/%,$(PYTHON_FILES))
+
+$(BUILD)/tidy/%.ok: %.c .clang-tidy $(BUILD)/obj/%.o
+	@mkdir -p $(@D)
+	@clang-tidy --quiet $< -- $(PROJECT_FLAGS) > $@.log 2>&1 || { cat $@.log; false; }
+	@touch $@
+
+lint: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
+	@clang-format --dry-run --Werror $(C_FILES)
+	shellcheck -x $(SHELL_FILES)
+	$(PYTHON) -m flake8 $(PYTHON_FILES)
+	for file in $(TYPED_PYTHON_FILES); do \
+	    $(PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy $$file || exit; done
+	mandoc -Tlint -Wwarning man/*.[157]
+
+format:
+	@clang-format -i $(C_FILES)
+
+# Rewrites the option list in each tool's page from the tool's own table.
+man-options: $(PROGRAMS)
+	for tool in $(TOOLS); do \
+	    tests/with-options $(BUILD)/bin/$$tool man/$$tool.1 > $(BUILD)/page && cp $(BUILD)/page man/$$tool.1; done

@@ -1,0 +1,17 @@
+/* The process's own state, which the library never touches: signals, limits and the terminal. */
+#ifndef OEDUU_CLI_PROCESS_H
+#define OEDUU_CLI_PROCESS_H
+
+#include "core/scope.h"
+
+/* Sets up signals, the allocator and the libraries. `name` starts every message. */
+const Listener *process_start(const char *name);
+
+/* Starts the threads and BLAS, or refuses where they would not fit in memory. */
+MUST_CHECK Status process_start_threads(Scope *scope);
+
+/* Has a fatal signal remove this file. The path must last until process_forget_scratch. */
+MUST_CHECK Status process_guard_scratch(Scope *scope, const char *path);
+void process_forget_scratch(void);
+
+#endif
