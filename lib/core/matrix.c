@@ -108,8 +108,16 @@ bool matrix_is_finite(Matrix a)
 double matrix_square_sum(Matrix a)
 {
     double sum = 0;
-    for (Index i = 0; i < a.rows; i++)
-        for (Index j = 0; j < a.cols; j++)
-            sum += matrix_get(a, i, j) * matrix_get(a, i, j);
+    for (Index i = 0; i < a.rows; i++) {
+        if (a.precision == DOUBLE) {
+#pragma omp simd reduction(+ : sum)
+            for (Index j = 0; j < a.cols; j++)
+                sum += matrix_row(a, i)[j] * matrix_row(a, i)[j];
+        } else {
+#pragma omp simd reduction(+ : sum)
+            for (Index j = 0; j < a.cols; j++)
+                sum += (double)matrix_row_single(a, i)[j] * matrix_row_single(a, i)[j];
+        }
+    }
     return sum;
 }

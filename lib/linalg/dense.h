@@ -26,15 +26,16 @@ MUST_CHECK bool dense_cholesky(Matrix a);
 void dense_solve_left(Matrix lower, Form form, Matrix b);
 void dense_solve_right(Matrix b, Matrix lower, Form form);
 
-/* Replaces a symmetric matrix by its eigenvectors, one a row, the largest value first. Either precision. */
+/* Replaces a symmetric matrix, of which it reads the upper triangle, by its eigenvectors: one a row, the
+ * largest value first. Either precision. */
 MUST_CHECK Status dense_eigen(Scope *scope, Matrix a, double *values);
 
 /* a = left diag(values) right, thin, largest first. Destroys a. */
 MUST_CHECK Status dense_svd(Scope *scope, Matrix a, Matrix *left, double **values, Matrix *right);
 
-/* Replaces the rows, no more than the columns, by orthonormal ones whose span holds them. Either precision.
- */
-MUST_CHECK Status dense_orthonormalise(Scope *scope, Matrix a);
+/* The right singular vectors as DOUBLE rows, and their values, largest first and accurate down to `floor`.
+ * Either precision. */
+MUST_CHECK Status dense_right_vectors(Scope *scope, Matrix a, double floor, Matrix *vectors, double **values);
 
 /* Orthonormal rows, at least one, whose span holds every row of a to `tolerance` of that row's own length. */
 MUST_CHECK Status dense_row_space(Scope *scope, Matrix a, double tolerance, Matrix *basis);

@@ -72,32 +72,21 @@ Status dense_svd(Scope *scope, Matrix a, Matrix *left, double **values, Matrix *
     return converged(scope, info, "singular value decomposition");
 }
 
-Status dense_orthonormalise(Scope *scope, Matrix a)
+Status dense_right_vectors(Scope *scope, Matrix a, double floor, Matrix *vectors, double **values)
 {
     SCRATCH(scratch, scope);
-    const int length = (int)a.cols, count = (int)a.rows, stride = (int)a.stride;
-    const int panel = count < PANEL ? count : PANEL;
-    if (count == 0)
-        return OK;
-    /* geqrt's recursive panels are faster than geqrf's. The reflectors' scales lie on its blocks' diagonals.
-     */
-    Matrix blocks, scales, work;
-    TRY(matrix_new(scratch, count, panel, a.precision, &blocks));
-    TRY(new_work(scratch, count, a.precision, &scales));
-    TRY(new_work(scratch, 2L * PANEL * count, a.precision, &work));
-    lapack_int info = a.precision == DOUBLE
-                          ? LAPACKE_dgeqrt_work(LAPACK_COL_MAJOR, length, count, panel, a.data, stride,
-                                                blocks.data, panel, work.data)
-                          : LAPACKE_sgeqrt_work(LAPACK_COL_MAJOR, length, count, panel, a.data, stride,
-                                                blocks.data, panel, work.data);
-    TRY(converged(scope, info, "QR factorisation"));
-    for (Index i = 0; i < count; i++)
-        matrix_set(scales, 0, i, matrix_get(blocks, i, i % panel));
-    info = a.precision == DOUBLE ? LAPACKE_dorgqr_work(LAPACK_COL_MAJOR, length, count, count, a.data, stride,
-                                                       scales.data, work.data, (int)work.cols)
-                                 : LAPACKE_sorgqr_work(LAPACK_COL_MAJOR, length, count, count, a.data, stride,
-                                                       scales.data, work.data, (int)work.cols);
-    return converged(scope, info, "QR factorisation");
+    const double GRAM_RANGE = 3e7; /* squaring loses what lies below sqrt(epsilon) of the largest value */
+    Matrix wide, left;
+    TRY(matrix_clone(scratch, a, DOUBLE, &wide));
+    if (a.rows < a.cols || sqrt(matrix_square_sum(wide)) > GRAM_RANGE * floor)
+        return dense_svd(scope, wide, &left, values, vectors);
+    TRY(matrix_new_uninitialised(scope, a.cols, a.cols, DOUBLE, vectors));
+    ALLOC(scope, *values, a.cols);
+    dense_gram(wide, TRANSPOSED, 0, *vectors);
+    TRY(dense_eigen(scope, *vectors, *values));
+    for (Index i = 0; i < a.cols; i++)
+        (*values)[i] = sqrt(fmax(0, (*values)[i]));
+    return OK;
 }
 
 Status dense_row_space(Scope *scope, Matrix a, double tolerance, Matrix *basis)

@@ -96,6 +96,14 @@ Status store_shape(Scope *scope, const StoreFile *file, const char *name, Shape 
     return status;
 }
 
+Status store_precision(Scope *scope, const StoreFile *file, const char *name, Precision *precision)
+{
+    Shape any = {.rank = ANY};
+    Status status;
+    LOCKED(status = inspect(scope, file, name, &any, precision))
+    return status;
+}
+
 static Status read_values(Scope *scope, const StoreFile *file, const char *name, StoreType type, Shape *shape,
                           Index row, void *values)
 {

@@ -44,6 +44,8 @@ bool store_has(const StoreFile *file, const char *name);
 /* Reading. A shape that differs from the one given is an error, and so is a NaN or an infinity.
  * Where the shape is passed by address, its ANY sizes are filled in; a rank of ANY accepts every shape. */
 MUST_CHECK Status store_shape(Scope *scope, const StoreFile *file, const char *name, Shape *shape);
+MUST_CHECK Status store_precision(Scope *scope, const StoreFile *file, const char *name,
+                                  Precision *precision);
 MUST_CHECK Status store_read(Scope *scope, const StoreFile *file, const char *name, StoreType type,
                              Shape shape, void *values);
 /* One index of the first axis; `shape` is the whole dataset's, and may hold ANY for that axis. */

@@ -1,0 +1,214 @@
+#include "ensemble/ensemble.h"
+#include "ensemble/layout.h"
+#include "linalg/dense.h"
+
+#include <math.h>
+
+/* One file's part of an ensemble. */
+typedef struct EnsemblePart {
+    const StoreFile *file;
+    Index rows; /* s r, as stored */
+    Index *rank;
+    double *cut;
+    Precision precision;
+    Index *label; /* these two for a basis file */
+    SharedBasis *shared;
+} Part;
+
+static Status open_clusters(Scope *scope, const Ensemble *ensemble, Shape samples, Part *part)
+{
+    const StoreFile *file = part->file;
+    Shape clusters = SHAPE(ANY);
+    Index *rank;
+    TRY(store_load_indices(scope, file, "/rank", &clusters, &rank));
+    TRY(store_load_indices(scope, file, "/label", &samples, &part->label));
+    for (Index i = 0; i < samples.size[0]; i++)
+        if (part->label[i] < 0 || part->label[i] >= clusters.size[0] || rank[part->label[i]] != part->rank[i])
+            return FAIL(scope, "%s: /label[%ld] does not fit the file's clusters", file->path, i);
+    ALLOC(scope, part->shared, clusters.size[0]);
+    for (Index c = 0; c < clusters.size[0]; c++) {
+        SharedBasis *shared = &part->shared[c];
+        TRY(store_load_matrix(scope, file, OF_CLUSTER(c, "reading_basis"), part->rows, rank[c],
+                              &shared->reading_basis));
+        TRY(store_load_matrix(scope, file, OF_CLUSTER(c, "basis"), ensemble->coordinates, rank[c],
+                              &shared->basis));
+        TRY(store_load_reals(scope, file, OF_CLUSTER(c, "weight"), &SHAPE(rank[c]), &shared->weight));
+    }
+    return OK;
+}
+
+static Status open_part(Scope *scope, Ensemble *ensemble, const StoreFile *file, Part *part)
+{
+    *part = (Part){.file = file, .rows = sensors_rows(&ensemble->sensors)};
+    Shape samples = SHAPE(ANY);
+    TRY(store_shape(scope, file, "/sample/index", &samples));
+    TRY(store_load_indices(scope, file, "/sample/rank", &samples, &part->rank));
+    TRY(store_load_reals(scope, file, "/sample/cut", &samples, &part->cut));
+    for (Index i = 0; i < samples.size[0]; i++) {
+        if (part->rank[i] < 1 || part->rank[i] > ensemble->coordinates)
+            return FAIL(scope, "%s: /sample/rank[%ld] is not a possible rank", file->path, i);
+        ensemble->cut = fmax(ensemble->cut, part->cut[i]);
+    }
+    if (is_basis_file(file))
+        TRY(open_clusters(scope, ensemble, samples, part));
+    return store_precision(scope, file, OF_SAMPLE(0, is_basis_file(file) ? "inner" : "factor"),
+                           &part->precision);
+}
+
+Status ensemble_open(Scope *scope, StoreFiles files, Ensemble *ensemble)
+{
+    *ensemble = (Ensemble){0};
+    TRY(samples_join(scope, files, &ensemble->samples));
+    const StoreFile *first = files.item[ensemble->samples.item[0].file];
+    TRY(sensors_read(scope, first, &ensemble->sensors));
+    if (store_has(first, "/goal_name"))
+        TRY(store_load_names(scope, first, "/goal_name", ANY, &ensemble->goal_name));
+    Shape unknowns = SHAPE(ANY), basis = SHAPE(ANY, ANY);
+    TRY(store_shape(scope, first, "/prior/mean", &unknowns));
+    TRY(store_shape(scope, first, is_basis_file(first) ? "/cluster/0/basis" : "/operator/0/basis", &basis));
+    ensemble->unknowns = unknowns.size[0];
+    ensemble->coordinates = basis.size[0];
+    TRY(store_read(scope, first, "/prior/trace", STORE_DOUBLE, SHAPE(1), &ensemble->prior_trace));
+    ALLOC(scope, ensemble->parts, files.count);
+    for (Index i = 0; i < files.count; i++)
+        TRY(open_part(scope, ensemble, files.item[i], &ensemble->parts[i]));
+    return OK;
+}
+
+Status ensemble_use_times(Scope *scope, Ensemble *ensemble, Reals times)
+{
+    if (times.count == 0)
+        return OK;
+    const Sensors all = ensemble->sensors;
+    NEW(scope, Index, picks, times.count);
+    for (Index a = 0; a < times.count; a++) {
+        picks[a] = sensors_find_time(&all, times.item[a]);
+        if (picks[a] < 0)
+            return FAIL(
+                scope,
+                "%s: it has no readings at time %.15g; /sensors/time lists its %ld, from %.15g to %.15g",
+                ensemble->parts[0].file->path, times.item[a], all.readings, all.time[0],
+                all.time[all.readings - 1]);
+        for (Index b = 0; b < a; b++)
+            if (picks[b] == picks[a])
+                return MISUSE(scope, "the time %.15g is given twice", times.item[a]);
+    }
+    ensemble->picks = (Indices){times.count, picks};
+    ALLOC(scope, ensemble->transfer, all.name.count);
+    for (Index j = 0; j < all.name.count; j++) {
+        Matrix root;
+        TRY(sensors_pick(scope, &all, j, ensemble->picks, &root, &ensemble->transfer[j]));
+    }
+    return sensors_with_readings(scope, &all, ensemble->picks, &ensemble->sensors);
+}
+
+static Status narrow_factor(Scope *scope, const Ensemble *ensemble, Matrix stored, Matrix *factor)
+{
+    TRY(matrix_new(scope, sensors_rows(&ensemble->sensors), stored.cols, stored.precision, factor));
+    for (Index j = 0; j < ensemble->sensors.name.count; j++) {
+        const Matrix transfer = ensemble->transfer[j];
+        for (Index a = 0; a < transfer.rows; a++)
+            for (Index t = 0; t < transfer.cols; t++)
+                if (matrix_get(transfer, a, t) != 0)
+                    matrix_add(matrix_get(transfer, a, t), matrix_rows(stored, j * transfer.cols + t, 1),
+                               matrix_rows(*factor, j * transfer.rows + a, 1));
+    }
+    return OK;
+}
+
+static Status read_factor(Scope *scope, const Part *part, Index row, Matrix *factor)
+{
+    SCRATCH(scratch, scope);
+    const Index k = part->rank[row];
+    if (!part->shared)
+        return store_load_matrix(scope, part->file, OF_SAMPLE(row, "factor"), part->rows, k, factor);
+    Matrix inner;
+    TRY(store_load_matrix(scratch, part->file, OF_SAMPLE(row, "inner"), k, k, &inner));
+    return dense_product(scope, part->shared[part->label[row]].reading_basis, PLAIN, inner, PLAIN, factor);
+}
+
+static Status read_readings(Scope *scope, const Ensemble *ensemble, Index index, const char *name,
+                            Reals *readings)
+{
+    SCRATCH(scratch, scope);
+    const Index stored_rows = ensemble->parts[0].rows, r = stored_rows / ensemble->sensors.name.count;
+    const Indices picks = ensemble->picks;
+    NEW(scratch, double, stored, stored_rows);
+    TRY(samples_read_row(scope, &ensemble->samples, index, name, SHAPE(stored_rows), stored));
+    readings->count = sensors_rows(&ensemble->sensors);
+    ALLOC(scope, readings->item, readings->count);
+    for (Index i = 0; i < readings->count; i++)
+        readings->item[i] = stored[picks.count ? i / picks.count * r + picks.item[i % picks.count] : i];
+    return OK;
+}
+
+static Status read_doubles(Scope *scope, const Part *part, const char *name, Index rows, Index cols,
+                           Matrix *matrix)
+{
+    TRY(matrix_new(scope, rows, cols, DOUBLE, matrix));
+    return rows ? store_read(scope, part->file, name, STORE_DOUBLE, SHAPE(rows, cols), matrix->data) : OK;
+}
+
+Status ensemble_read(Scope *scope, const Ensemble *ensemble, Index index, Extent extent, Sample *sample)
+{
+    SCRATCH(scratch, scope);
+    const Index row = ensemble->samples.item[index].row, goals = ensemble->goal_name.count;
+    const Part *part = &ensemble->parts[ensemble->samples.item[index].file];
+    const SharedBasis *shared = part->shared ? &part->shared[part->label[row]] : NULL;
+    const Index k = part->rank[row];
+    *sample = (Sample){.cut = part->cut[row]};
+    TRY(read_factor(ensemble->transfer ? scratch : scope, part, row, &sample->factor));
+    if (ensemble->transfer)
+        TRY(narrow_factor(scope, ensemble, sample->factor, &sample->factor));
+    if (shared)
+        sample->weight = shared->weight;
+    else
+        TRY(store_load_reals(scope, part->file, OF_SAMPLE(row, "weight"), &SHAPE(k), &sample->weight));
+    TRY(read_doubles(scope, part, OF_SAMPLE(row, "goal_factor"), goals, k, &sample->goal_factor));
+    ALLOC(scope, sample->goal_variance, goals);
+    if (goals > 0)
+        TRY(samples_read_row(scope, &ensemble->samples, index, "/goal_prior_variance", SHAPE(goals),
+                             sample->goal_variance));
+    if (extent == FACTORS_ONLY)
+        return OK;
+
+    if (shared)
+        sample->basis = shared->basis;
+    else
+        TRY(store_load_matrix(scope, part->file, OF_SAMPLE(row, "basis"), ensemble->coordinates, k,
+                              &sample->basis));
+    TRY(read_doubles(scope, part, OF_SAMPLE(row, "goal"), goals, ensemble->coordinates, &sample->goal));
+    TRY(read_readings(scope, ensemble, index, "/mean_reading", &sample->mean_reading));
+    return ensemble_read_probe(scope, ensemble, index, &sample->probe_reading);
+}
+
+Status ensemble_read_probe(Scope *scope, const Ensemble *ensemble, Index index, Reals *readings)
+{
+    *readings = (Reals){0};
+    if (!store_has(ensemble->parts[ensemble->samples.item[index].file].file, "/probe_reading"))
+        return OK;
+    return read_readings(scope, ensemble, index, "/probe_reading", readings);
+}
+
+Status ensemble_read_prior(Scope *scope, const Ensemble *ensemble, Prior *prior)
+{
+    const StoreFile *first = ensemble->parts[ensemble->samples.item[0].file].file;
+    TRY(prior_read(scope, first, prior));
+    if (prior->coordinates != ensemble->coordinates)
+        return FAIL(scope, "%s: its prior does not fit its operators", first->path);
+    return OK;
+}
+
+Index ensemble_rank(const Ensemble *ensemble, Index index)
+{
+    const SampleId id = ensemble->samples.item[index];
+    return ensemble->parts[id.file].rank[id.row];
+}
+
+Precision ensemble_precision(const Ensemble *ensemble)
+{
+    for (Index i = 0; i < ensemble->samples.files.count; i++)
+        if (ensemble->parts[i].precision == DOUBLE)
+            return DOUBLE;
+    return SINGLE;
+}

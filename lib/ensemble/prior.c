@@ -1,0 +1,153 @@
+#include "ensemble/prior.h"
+
+#include "core/parallel.h"
+#include "linalg/dense.h"
+
+#include <math.h>
+
+static Status begin(Scope *scope, PriorForm form, Index coordinates, Sparse mass, Prior *prior)
+{
+    *prior = (Prior){.form = form, .unknowns = mass.rows, .coordinates = coordinates, .mass = mass};
+    ALLOC(scope, prior->mean, mass.rows);
+    ALLOC(scope, prior->variance, mass.rows);
+    return lane_map_product(scope, mass, &prior->apply_mass);
+}
+
+Status prior_diagonal(Scope *scope, double *deviation, Sparse mass, Prior *prior)
+{
+    SCRATCH(scratch, scope);
+    Sparse root;
+    TRY(begin(scope, PRIOR_DIAGONAL, mass.rows, mass, prior));
+    prior->deviation = deviation;
+    TRY(sparse_diagonal(scratch, mass.rows, deviation, &root));
+    return lane_map_product(scope, root, &prior->colour);
+}
+
+Status prior_dense(Scope *scope, Matrix root, Sparse mass, Prior *prior)
+{
+    TRY(begin(scope, PRIOR_DENSE, root.cols, mass, prior));
+    return matrix_as(scope, root, DOUBLE, &prior->root);
+}
+
+Status prior_elliptic(Scope *scope, Sparse elliptic, Sparse load, Sparse mass, Prior *prior)
+{
+    const Analysis *analysis;
+    TRY(begin(scope, PRIOR_ELLIPTIC, load.cols, mass, prior));
+    prior->elliptic = elliptic;
+    prior->load = load;
+    TRY(analysis_new(scope, elliptic, ORDER_QUICKLY, &analysis));
+    TRY(factor_cholesky(scope, analysis, elliptic, &prior->factors));
+    return lane_map_solve(scope, &prior->factors, &load, &prior->colour);
+}
+
+Status prior_colour(Scope *scope, const Prior *prior, Matrix z, Matrix *fields)
+{
+    SCRATCH(scratch, scope);
+    TRY(matrix_as(scratch, z, DOUBLE, &z));
+    if (prior->form == PRIOR_DENSE)
+        return dense_product(scope, prior->root, PLAIN, z, PLAIN, fields);
+    return lanes_apply(scope, &prior->colour, z, fields);
+}
+
+Status prior_pull_back(Scope *scope, const Prior *prior, Matrix rows, Matrix *whitened)
+{
+    SCRATCH(scratch, scope);
+    if (prior->form == PRIOR_DENSE)
+        return dense_product(scope, rows, PLAIN, prior->root, PLAIN, whitened);
+    TRY(matrix_clone(scope, rows, DOUBLE, whitened));
+    NEW(scratch, double, solved, prior->unknowns);
+    for (Index i = 0; i < rows.rows; i++) {
+        double *row = matrix_row(*whitened, i);
+        if (prior->form == PRIOR_ELLIPTIC) {
+            factors_solve(&prior->factors, row, solved);
+            sparse_apply_transposed(prior->load, solved, row);
+        } else {
+            for (Index j = 0; j < rows.cols; j++)
+                row[j] *= prior->deviation[j];
+        }
+    }
+    return OK;
+}
+
+Status prior_diagonalise(Scope *scope, const Prior *prior, Matrix basis, Matrix *rotation, double **weight)
+{
+    SCRATCH(scratch, scope);
+    enum { BAND = 96 };
+    const Index k = basis.cols;
+    Matrix fields, weighted;
+    TRY(prior_colour(scratch, prior, basis, &fields));
+    TRY(lanes_apply(scratch, &prior->apply_mass, fields, &weighted));
+    TRY(matrix_new(scope, k, k, DOUBLE, rotation));
+    for (Index first = 0; first < k; first += BAND) { /* the upper triangle is all that dense_eigen reads */
+        const Index count = index_min(BAND, k - first);
+        dense_multiply(1, matrix_cols(fields, first, count), TRANSPOSED,
+                       matrix_cols(weighted, first, k - first), PLAIN, 0,
+                       matrix_block(*rotation, first, count, first, k - first));
+    }
+    ALLOC(scope, *weight, k);
+    TRY(dense_eigen(scope, *rotation, *weight));
+    for (Index i = 0; i < k; i++)
+        (*weight)[i] = fmax(0, (*weight)[i]);
+    return OK;
+}
+
+/* Some columns' share of the variance and the trace. */
+typedef struct {
+    double *variance;
+    double trace;
+} Share;
+
+enum { COLUMNS_A_SHARE = 96 };
+
+static Status measure_columns(Scope *scope, void *context, Index item, void *result)
+{
+    SCRATCH(scratch, scope);
+    const Prior *prior = context;
+    Share *share = result;
+    const Index first = item * COLUMNS_A_SHARE,
+                count = index_min(COLUMNS_A_SHARE, prior->coordinates - first);
+    Matrix columns, weighted;
+    if (prior->form == PRIOR_DENSE) {
+        columns = matrix_cols(prior->root, first, count);
+    } else {
+        Matrix units;
+        TRY(matrix_new(scratch, prior->coordinates, count, DOUBLE, &units));
+        for (Index j = 0; j < count; j++)
+            matrix_set(units, first + j, j, 1);
+        TRY(prior_colour(scratch, prior, units, &columns));
+    }
+    TRY(lanes_apply(scratch, &prior->apply_mass, columns, &weighted));
+    ALLOC(scope, share->variance, prior->unknowns);
+    for (Index i = 0; i < prior->unknowns; i++) {
+        share->variance[i] = dense_dot(count, matrix_row(columns, i), matrix_row(columns, i));
+        share->trace += dense_dot(count, matrix_row(columns, i), matrix_row(weighted, i));
+    }
+    return OK;
+}
+
+static Status add_share(Scope *scope, void *context, Index item, void *result)
+{
+    (void)scope, (void)item;
+    Prior *prior = context;
+    const Share *share = result;
+    for (Index i = 0; i < prior->unknowns; i++)
+        prior->variance[i] += share->variance[i];
+    prior->trace += share->trace;
+    return OK;
+}
+
+Status prior_measure(Scope *scope, Prior *prior)
+{
+    prior->trace = 0;
+    matrix_zero(matrix_of(prior->variance, 1, prior->unknowns));
+    if (prior->form != PRIOR_DIAGONAL)
+        return parallel_stream(scope, "prior variance",
+                               (prior->coordinates + COLUMNS_A_SHARE - 1) / COLUMNS_A_SHARE,
+                               (Stream){measure_columns, add_share, sizeof(Share)}, prior);
+    for (Index i = 0; i < prior->unknowns; i++) {
+        const Index diagonal = sparse_place(prior->mass, i, i);
+        prior->variance[i] = prior->deviation[i] * prior->deviation[i];
+        prior->trace += diagonal < 0 ? 0 : prior->mass.value[diagonal] * prior->variance[i];
+    }
+    return OK;
+}
