@@ -74,15 +74,15 @@ Status samples_read(Scope *scope, StoreFile *file, SampleSet *set)
 
 Status samples_keep_range(Scope *scope, SampleSet *set, Index first, Index count)
 {
-    const Index lowest = set->item[0].index, highest = set->item[set->count - 1].index;
-    Index kept = 0;
-    for (Index i = 0; i < set->count; i++)
-        if (set->item[i].index >= first && set->item[i].index - first < count)
-            set->item[kept++] = set->item[i];
-    set->count = kept;
-    if (kept == 0)
-        return FAIL(scope, "%s: no sample is in the range asked for; the inputs' samples run from %ld to %ld",
-                    set->files.item[0]->path, lowest, highest);
+    Index skipped = 0;
+    while (skipped < set->count && set->item[skipped].index < first)
+        skipped++;
+    if (set->count - skipped < index_max(1, count))
+        return FAIL(scope, "%s: too few samples from number %ld on; the inputs hold %ld, numbered %ld to %ld",
+                    set->files.item[0]->path, first, set->count, set->item[0].index,
+                    set->item[set->count - 1].index);
+    set->item += skipped;
+    set->count = count ? count : set->count - skipped;
     return OK;
 }
 

@@ -28,7 +28,7 @@ typedef struct {
 MUST_CHECK Status samples_join(Scope *scope, StoreFiles files, SampleSet *set);
 MUST_CHECK Status samples_read(Scope *scope, StoreFile *file, SampleSet *set);
 
-/* Keeps the samples with first <= index < first + count. An empty result is refused. */
+/* Keeps the `count` lowest-numbered samples with index >= first, or all of those if `count` is 0. */
 MUST_CHECK Status samples_keep_range(Scope *scope, SampleSet *set, Index first, Index count);
 
 /* The place of a sample in a joined set, or -1. */
