@@ -7,7 +7,7 @@ PKG_CONFIG ?= pkg-config
 
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: all clean test test-programs sanitized lint format man-options
+.PHONY: all setup demo paper clean test test-programs sanitized lint format man-options
 
 all:
 
@@ -34,10 +34,19 @@ PROGRAMS := $(TOOLS:%=$(BUILD)/bin/%)
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/test_*.c))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $1))
 
-all: $(PROGRAMS)
-test-programs: $(PROGRAMS) $(UNIT_TESTS)
+all: $(PROGRAMS) $(BUILD)/bin/oeduu-config
+test-programs: all $(UNIT_TESTS)
 
-$(BUILD)/obj/%.o: %.c
+# It installs what the goals beside it need, and they wait for it, under -j too.
+OTHER_GOALS := $(filter-out setup,$(MAKECMDGOALS))
+SETUP := $(filter setup,$(MAKECMDGOALS))
+ifneq ($(SETUP),)
+$(OTHER_GOALS) sanitized: | setup
+endif
+setup:
+	@pipelines/packaging/setup $(OTHER_GOALS)
+
+$(BUILD)/obj/%.o: %.c | $(SETUP)
 	@mkdir -p $(@D)
 	$(COMPILE) -MMD -MP -c $< -o $@
 
@@ -55,7 +64,16 @@ $(UNIT_TESTS): $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(BUILD)/libtests.a
 	@mkdir -p $(@D)
 	$(LINK) $^ $(LIBRARY_LIBS) -lcmocka $(LDLIBS) -o $@
 
+$(BUILD)/bin/oeduu-config:
+	@mkdir -p $(@D)
+	ln -sfr pipelines/oeduu-config $@
+
 -include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)
+
+# Their variables reach the pipeline as typed, and not also expanded in its environment.
+unexport OUT SPE10
+demo paper: all
+	@OEDUU_BIN=$(BUILD)/bin $(MAKE) --no-print-directory -f pipelines/$@.mk
 
 clean:
 	rm -rf $(BUILD)
