@@ -1,6 +1,6 @@
 #include "formats/csv.h"
 #include "formats/table.h"
-#include "support.h"
+#include "support_files.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -28,14 +28,6 @@ static const Column READINGS[] = {
 static const Column COSTS[] = {{"name", HEADINGS_NAME}, {"cost", HEADINGS_COST, .is_number = true}};
 
 #define PARSE(text, columns) table_parse(scope, "t.csv", text, columns, COUNT_OF(columns), &table)
-
-static const char *saved(Scope *scope, const void *bytes, size_t size)
-{
-    const char *path = temporary_path(scope, "table.csv");
-    FILE *file = fopen(path, "wb");
-    CHECK(file && fwrite(bytes, 1, size, file) == size && fclose(file) == 0, "cannot write %s\n", path);
-    return path;
-}
 
 TEST(every_way_of_saving_gives_the_same_wells)
 {
@@ -195,6 +187,20 @@ TEST(a_file_past_the_limit_is_refused)
     MUST_FAIL(table_read(scope, path, COSTS, 2, &table), "larger than 64 MB");
 }
 
+TEST(real_wells)
+{
+    Table table;
+    MUST(table_read(scope, real_data(scope, "wells/gwsdat-basic-WellCoords.csv"), WELLS, 4, &table));
+    assert_string_equal(table.column[0].text[10], "MW-11");
+    assert_true(table.rows == 11 && table.column[1].number[0] == 97.43027367 &&
+                table.column[2].number[10] == 7.882001714);
+    MUST(table_read(scope, real_data(scope, "wells/freyberg-bore.crds"), WELLS, 4, &table));
+    assert_string_equal(table.column[0].text[table.rows - 1], "or39c14");
+    assert_true(table.rows == 705 && table.column[1].number[0] == 619778 &&
+                table.column[2].number[704] == 3343402);
+    assert_false(table.column[3].present); /* the fourth column is a layer */
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -206,6 +212,7 @@ int main(void)
         LISTED(lists_of_names),
         LISTED(our_own_csv_reads_back),
         LISTED(a_file_past_the_limit_is_refused),
+        LISTED(real_wells),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
