@@ -13,14 +13,11 @@ typedef struct {
 } Range;
 
 /* Beyond 1e100, squares and their sums would overflow. */
-#define POSITIVE                                                                                             \
-    {                                                                                                        \
-        1e-100, 1e100                                                                                        \
-    }
-#define NOT_NEGATIVE                                                                                         \
-    {                                                                                                        \
-        0, 1e100                                                                                             \
-    }
+/* clang-format off */
+#define POSITIVE {1e-100, 1e100}
+#define NOT_NEGATIVE {0, 1e100}
+#define ANY_SIZE {-1e100, 1e100}
+/* clang-format on */
 
 /* Exactly one of the targets is set. A table ends with an entry that has no name. */
 typedef struct {

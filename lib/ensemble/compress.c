@@ -1,45 +1,9 @@
 #include "ensemble/compress.h"
 
 #include "linalg/dense.h"
-#include "linalg/span.h"
+#include "linalg/low_rank.h"
 
 #include <math.h>
-
-/* What is left of a row of length 1, below which it counts as a combination of the others. */
-static const double ROUNDING = 1e-14;
-
-/* Adds each row of G, with a random sign, to one row in each half of the sketch. For any P, the mean of
- * |sketch P|^2 is then |G P|^2, at a small part of the cost of a dense Gaussian sketch. */
-static void draw_sketch(Matrix g, Random *random, Matrix sketch)
-{
-    const Index half = sketch.rows / 2;
-    matrix_zero(sketch);
-    for (Index i = 0; i < g.rows; i++)
-        for (Index first = 0; first < sketch.rows; first += half) {
-            const Index draw = random_below(random, 2 * half);
-            matrix_add(draw % 2 ? M_SQRT1_2 : -M_SQRT1_2, matrix_rows(g, i, 1),
-                       matrix_rows(sketch, first + draw / 2, 1));
-        }
-}
-
-/* Orthonormal rows that miss at most `cut` of G in the Frobenius norm, as measured by a fresh sketch.
- * Where sketches run out of rows first, a pivoted factorisation keeps everything. */
-static Status find_rows(Scope *scope, Matrix g, double cut, Random random, Matrix *rows, double *missed)
-{
-    SCRATCH(scratch, scope);
-    Span span;
-    TRY(span_new(scratch, cut > 0 ? g.rows : 0, g.cols, g.precision, &span));
-    while (span_has_room(&span)) {
-        draw_sketch(g, &random, span_next(&span));
-        *missed = span_measure(&span);
-        if (*missed <= cut && span.count > 0)
-            return span_basis(scope, &span, rows);
-        span_extend(&span);
-    }
-    *missed = 0;
-    TRY(dense_row_space(scope, g, ROUNDING, rows));
-    return matrix_as(scope, *rows, g.precision, rows);
-}
 
 /* The combinations [k, l] of the columns of `projected` whose singular values reach the cut. */
 static Status truncate_columns(Scope *scope, Matrix projected, double cut, Matrix *kept,
@@ -58,10 +22,11 @@ Status sample_compress(Scope *scope, const Prior *prior, Matrix whitened, double
                        Sample *sample)
 {
     SCRATCH(scratch, scope);
-    Matrix rows, projected, kept = {0}, basis, rotation;
-    double missed, dropped = 0;
-    TRY(find_rows(scratch, whitened, cut, random, &rows, &missed));
-    TRY(dense_product(scratch, whitened, PLAIN, rows, TRANSPOSED, &projected));
+    LowRank found;
+    TRY(low_rank_factor(scratch, whitened, cut, random, &found));
+    const Matrix rows = found.rows, projected = found.projected;
+    Matrix kept = {0}, basis, rotation;
+    double dropped = 0;
     if (cut > 0) {
         TRY(truncate_columns(scratch, projected, cut, &kept, &dropped));
         TRY(dense_product(scratch, rows, TRANSPOSED, kept, TRANSPOSED, &basis));
@@ -69,7 +34,7 @@ Status sample_compress(Scope *scope, const Prior *prior, Matrix whitened, double
         TRY(matrix_new_uninitialised(scratch, rows.cols, rows.rows, rows.precision, &basis));
         matrix_transpose(rows, basis);
     }
-    sample->cut = hypot(missed, dropped);
+    sample->cut = hypot(found.missed, dropped);
 
     TRY(prior_diagonalise(scope, prior, basis, &rotation, &sample->weight));
     TRY(matrix_as(scratch, rotation, whitened.precision, &rotation));

@@ -11,7 +11,7 @@
 
 /* What the samples of one cluster of a basis file share. There, Y = reading_basis inner. */
 typedef struct {
-    Matrix reading_basis; /* Q [s r, k] */
+    Matrix reading_basis; /* Q [s r, j] */
     Matrix basis;         /* Q-hat [m, k], turned as a sample's V is */
     double *weight;       /* p [k] */
 } SharedBasis;
@@ -56,7 +56,7 @@ MUST_CHECK Status ensemble_write_header(Scope *scope, StoreFile *file, const Sam
 MUST_CHECK Status ensemble_write_sample(Scope *scope, StoreFile *file, Index row, Index count,
                                         const Sample *sample);
 
-/* In a basis file a sample's `factor` is its inner matrix [k,k], and its basis and weight are its cluster's.
+/* In a basis file a sample's `factor` is its inner matrix [j,k], and its basis and weight are its cluster's.
  */
 MUST_CHECK Status ensemble_write_shared(Scope *scope, StoreFile *file, Index cluster,
                                         const SharedBasis *shared);

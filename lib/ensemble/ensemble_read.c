@@ -19,20 +19,22 @@ static Status open_clusters(Scope *scope, const Ensemble *ensemble, Shape sample
 {
     const StoreFile *file = part->file;
     Shape clusters = SHAPE(ANY);
-    Index *rank;
-    TRY(store_load_indices(scope, file, "/rank", &clusters, &rank));
-    TRY(store_load_indices(scope, file, "/label", &samples, &part->label));
-    for (Index i = 0; i < samples.size[0]; i++)
-        if (part->label[i] < 0 || part->label[i] >= clusters.size[0] || rank[part->label[i]] != part->rank[i])
-            return FAIL(scope, "%s: /label[%ld] does not fit the file's clusters", file->path, i);
+    TRY(store_shape(scope, file, "/rank", &clusters));
     ALLOC(scope, part->shared, clusters.size[0]);
     for (Index c = 0; c < clusters.size[0]; c++) {
         SharedBasis *shared = &part->shared[c];
-        TRY(store_load_matrix(scope, file, OF_CLUSTER(c, "reading_basis"), part->rows, rank[c],
+        TRY(store_load_matrix(scope, file, OF_CLUSTER(c, "reading_basis"), part->rows, ANY,
                               &shared->reading_basis));
-        TRY(store_load_matrix(scope, file, OF_CLUSTER(c, "basis"), ensemble->coordinates, rank[c],
+        TRY(store_load_matrix(scope, file, OF_CLUSTER(c, "basis"), ensemble->coordinates, ANY,
                               &shared->basis));
-        TRY(store_load_reals(scope, file, OF_CLUSTER(c, "weight"), &SHAPE(rank[c]), &shared->weight));
+        TRY(store_load_reals(scope, file, OF_CLUSTER(c, "weight"), &SHAPE(shared->basis.cols),
+                             &shared->weight));
+    }
+    TRY(store_load_indices(scope, file, "/label", &samples, &part->label));
+    for (Index i = 0; i < samples.size[0]; i++) {
+        const Index label = part->label[i];
+        if (label < 0 || label >= clusters.size[0] || part->shared[label].basis.cols != part->rank[i])
+            return FAIL(scope, "%s: /label[%ld] does not fit the file's clusters", file->path, i);
     }
     return OK;
 }
@@ -59,7 +61,7 @@ Status ensemble_open(Scope *scope, StoreFiles files, Ensemble *ensemble)
 {
     *ensemble = (Ensemble){0};
     TRY(samples_join(scope, files, &ensemble->samples));
-    const StoreFile *first = files.item[ensemble->samples.item[0].file];
+    const StoreFile *first = samples_first_file(&ensemble->samples);
     TRY(sensors_read(scope, first, &ensemble->sensors));
     if (store_has(first, "/goal_name"))
         TRY(store_load_names(scope, first, "/goal_name", ANY, &ensemble->goal_name));
@@ -122,9 +124,10 @@ static Status read_factor(Scope *scope, const Part *part, Index row, Matrix *fac
     const Index k = part->rank[row];
     if (!part->shared)
         return store_load_matrix(scope, part->file, OF_SAMPLE(row, "factor"), part->rows, k, factor);
+    const Matrix reading_basis = part->shared[part->label[row]].reading_basis;
     Matrix inner;
-    TRY(store_load_matrix(scratch, part->file, OF_SAMPLE(row, "inner"), k, k, &inner));
-    return dense_product(scope, part->shared[part->label[row]].reading_basis, PLAIN, inner, PLAIN, factor);
+    TRY(store_load_matrix(scratch, part->file, OF_SAMPLE(row, "inner"), reading_basis.cols, k, &inner));
+    return dense_product(scope, reading_basis, PLAIN, inner, PLAIN, factor);
 }
 
 static Status read_readings(Scope *scope, const Ensemble *ensemble, Index index, const char *name,
@@ -192,7 +195,7 @@ Status ensemble_read_probe(Scope *scope, const Ensemble *ensemble, Index index, 
 
 Status ensemble_read_prior(Scope *scope, const Ensemble *ensemble, Prior *prior)
 {
-    const StoreFile *first = ensemble->parts[ensemble->samples.item[0].file].file;
+    const StoreFile *first = samples_first_file(&ensemble->samples);
     TRY(prior_read(scope, first, prior));
     if (prior->coordinates != ensemble->coordinates)
         return FAIL(scope, "%s: its prior does not fit its operators", first->path);

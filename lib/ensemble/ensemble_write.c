@@ -25,7 +25,7 @@ static Status write_goals(Scope *scope, StoreFile *file, Index row, Index count,
 static Status write_factors(Scope *scope, StoreFile *file, Index row, const Sample *sample)
 {
     if (is_basis_file(file))
-        return store_write_matrix(scope, file, OF_SAMPLE(row, "inner"), "[k,k] Q^T G Q-hat", sample->factor);
+        return store_write_matrix(scope, file, OF_SAMPLE(row, "inner"), "[j,k] Q^T G Q-hat", sample->factor);
     TRY(store_write_matrix(scope, file, OF_SAMPLE(row, "factor"),
                            "[s r,k] Y of G = Y V^T, in units of the noise", sample->factor));
     TRY(store_write_matrix(scope, file, OF_SAMPLE(row, "basis"), "[m,k] V, orthonormal", sample->basis));
@@ -54,7 +54,7 @@ Status ensemble_write_sample(Scope *scope, StoreFile *file, Index row, Index cou
 
 Status ensemble_write_shared(Scope *scope, StoreFile *file, Index cluster, const SharedBasis *shared)
 {
-    TRY(store_write_matrix(scope, file, OF_CLUSTER(cluster, "reading_basis"), "[s r,k] Q, orthonormal",
+    TRY(store_write_matrix(scope, file, OF_CLUSTER(cluster, "reading_basis"), "[s r,j] Q, orthonormal",
                            shared->reading_basis));
     TRY(store_write_matrix(scope, file, OF_CLUSTER(cluster, "basis"), "[m,k] Q-hat, orthonormal",
                            shared->basis));

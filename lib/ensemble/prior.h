@@ -42,7 +42,8 @@ MUST_CHECK Status prior_pull_back(Scope *scope, const Prior *prior, Matrix rows,
 MUST_CHECK Status prior_diagonalise(Scope *scope, const Prior *prior, Matrix basis, Matrix *rotation,
                                     double **weight);
 
-/* The prior must have been measured. */
+/* The prior must have been measured. Its moments are the mean, the variance and the trace alone. */
+MUST_CHECK Status prior_write_moments(Scope *scope, StoreFile *file, const Prior *prior);
 MUST_CHECK Status prior_write(Scope *scope, StoreFile *file, const Prior *prior);
 MUST_CHECK Status prior_read(Scope *scope, const StoreFile *file, Prior *prior);
 

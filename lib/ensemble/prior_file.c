@@ -39,17 +39,22 @@ static Status read_sparse(Scope *scope, const StoreFile *file, const char *group
                : FAIL(scope, "%s: %s is not a sparse matrix", file->path, group);
 }
 
-Status prior_write(Scope *scope, StoreFile *file, const Prior *prior)
+Status prior_write_moments(Scope *scope, StoreFile *file, const Prior *prior)
 {
     const Shape nodal = SHAPE(prior->unknowns);
     TRY(store_write(scope, file, "/prior/mean", "[n] prior mean", STORE_DOUBLE, nodal, prior->mean));
     TRY(store_write(scope, file, "/prior/variance", "[n] pointwise prior variance", STORE_DOUBLE, nodal,
                     prior->variance));
-    TRY(store_write_real(scope, file, "/prior/trace", "tr(mass x prior covariance)", prior->trace));
+    return store_write_real(scope, file, "/prior/trace", "tr(mass x prior covariance)", prior->trace);
+}
+
+Status prior_write(Scope *scope, StoreFile *file, const Prior *prior)
+{
+    TRY(prior_write_moments(scope, file, prior));
     TRY(write_sparse(scope, file, "/prior/mass", "the mass matrix", prior->mass));
     if (prior->form == PRIOR_DIAGONAL)
         return store_write(scope, file, "/prior/deviation", "[n] the diagonal of R, with covariance R R^T",
-                           STORE_DOUBLE, nodal, prior->deviation);
+                           STORE_DOUBLE, SHAPE(prior->unknowns), prior->deviation);
     if (prior->form == PRIOR_DENSE)
         return store_write_matrix(scope, file, "/prior/root", "[n,m] R, with covariance R R^T", prior->root);
     TRY(write_sparse(scope, file, "/prior/elliptic", "A of the covariance's root R = A^-1 L",

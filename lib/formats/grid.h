@@ -12,8 +12,13 @@ enum { GRID_MOST_MEGABYTES = 2048 };
 
 /* All zero asks for whatever the file says. */
 typedef struct {
-    int format;           /* a GridFormat, as an option's choice gives it */
-    Index columns, rows;  /* needed where the file does not say, and checked where it does */
+    int format; /* a GridFormat, as an option's choice gives it */
+    union {     /* needed where the file does not say, and checked where it does */
+        struct {
+            Index columns, rows;
+        };
+        Index size[2];
+    };
     const char *variable; /* GSLIB's name or number from 1, or Eclipse's keyword */
     Index layer;          /* from 1; of an array file, that one of its arrays */
 } GridRequest;

@@ -22,6 +22,9 @@ double dense_dot(Index count, const double *x, const double *y);
  */
 MUST_CHECK bool dense_cholesky(Matrix a);
 
+/* Replaces such an L by its inverse. */
+void dense_invert_lower(Matrix lower);
+
 /* b = op(L)^-1 b, and b = b op(L)^-1. Either precision. */
 void dense_solve_left(Matrix lower, Form form, Matrix b);
 void dense_solve_right(Matrix b, Matrix lower, Form form);

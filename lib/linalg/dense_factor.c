@@ -25,6 +25,12 @@ bool dense_cholesky(Matrix a)
             isfinite(matrix_get(a, a.rows - 1, a.rows - 1)));
 }
 
+void dense_invert_lower(Matrix lower)
+{
+    LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'U', 'N', (int)lower.rows, lower.data,
+                        (int)index_max(1, lower.stride));
+}
+
 Status dense_eigen(Scope *scope, Matrix a, double *values)
 {
     SCRATCH(scratch, scope);

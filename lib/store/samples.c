@@ -102,6 +102,12 @@ Status samples_read_row(Scope *scope, const SampleSet *set, Index sample, const 
     return store_read_row(scope, set->files.item[id.file], name, STORE_DOUBLE, whole, id.row, values);
 }
 
+Status samples_in_context(Status status, Scope *scope, const SampleSet *set, Index sample)
+{
+    const SampleId id = set->item[sample];
+    return in_context(status, scope, "%s: sample %ld", set->files.item[id.file]->path, id.index);
+}
+
 Status samples_write(Scope *scope, StoreFile *file, const SampleSet *set)
 {
     SCRATCH(scratch, scope);

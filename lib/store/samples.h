@@ -28,6 +28,12 @@ typedef struct {
 MUST_CHECK Status samples_join(Scope *scope, StoreFiles files, SampleSet *set);
 MUST_CHECK Status samples_read(Scope *scope, StoreFile *file, SampleSet *set);
 
+/* Where to read what the samples share. It does not depend on the files' order. */
+static inline StoreFile *samples_first_file(const SampleSet *set)
+{
+    return set->files.item[set->item[0].file];
+}
+
 /* Keeps the `count` lowest-numbered samples with index >= first, or all of those if `count` is 0. */
 MUST_CHECK Status samples_keep_range(Scope *scope, SampleSet *set, Index first, Index count);
 
@@ -37,6 +43,9 @@ Index samples_find(const SampleSet *set, SampleId id);
 /* One sample's row of a dataset whose first axis runs over its file's samples. `shape` is the row's. */
 MUST_CHECK Status samples_read_row(Scope *scope, const SampleSet *set, Index sample, const char *name,
                                    Shape shape, double *values);
+
+/* Puts the sample's file and number before the reason of a failure. */
+MUST_CHECK Status samples_in_context(Status status, Scope *scope, const SampleSet *set, Index sample);
 
 MUST_CHECK Status samples_write(Scope *scope, StoreFile *file, const SampleSet *set);
 

@@ -5,11 +5,7 @@
 #include "cli/tool.h"
 #include "ensemble/ensemble.h"
 
-#define MOST_SAMPLES 1e7
-#define SAMPLE_NUMBERS                                                                                       \
-    {                                                                                                        \
-        0, 1e15                                                                                              \
-    }
+#define MOST_SAMPLES 1e6
 
 /* Left at zero, it takes every sample. */
 typedef struct {
@@ -17,6 +13,9 @@ typedef struct {
 } SampleRange;
 
 /* clang-format off */
+#define SAMPLE_NUMBERS {0, 1e15}
+#define SEEDS {0, 9e18}
+
 #define SAMPLE_RANGE_OPTIONS(wanted)                                                                         \
     {"first", "I", "0", "skip the samples numbered below I", .index = &(wanted).first, .range = SAMPLE_NUMBERS}, \
     {"samples", "N", NULL, "use only N samples, the lowest-numbered from there on (default: all)",           \
@@ -25,7 +24,7 @@ typedef struct {
 #define STORED_TIMES_OPTION(times)                                                                           \
     {"times", "T,...", NULL, "use only the readings at these stored times (default: all)", .list = &(times)}
 
-#define SEED_OPTION(seed, what) {"seed", "S", "1", "seed of " what, .index = &(seed), .range = {0, 9e18}}
+#define SEED_OPTION(seed, what) {"seed", "S", "1", "seed of " what, .index = &(seed), .range = SEEDS}
 /* clang-format on */
 
 /* Open and join the operands. */
