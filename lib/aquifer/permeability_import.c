@@ -1,0 +1,58 @@
+#include "aquifer/site.h"
+
+/* The files are read twice, to count their fields and then to write them, so that memory holds one at a time.
+ */
+static Status count_fields(Scope *scope, const PermeabilityRequest *request, Names paths, Index *total)
+{
+    *total = 0;
+    for (Index i = 0; i < paths.count; i++) {
+        SCRATCH(scratch, scope);
+        Grid grid;
+        TRY(grid_read(scratch, paths.item[i], request->field, &grid));
+        *total += grid.count;
+    }
+    if (*total - request->first < index_max(1, request->count))
+        return FAIL(scope, "%s: the inputs hold %ld fields, too few for --first and --samples", paths.item[0],
+                    *total);
+    return OK;
+}
+
+/* `number` counts the fields of all the files. */
+static Status write_fields(Scope *scope, const char *path, const Grid *grid, const Mesh *mesh, Index first,
+                           Index *number, SampleSet *samples, StoreFile *file)
+{
+    SCRATCH(scratch, scope);
+    NEW(scratch, double, field, mesh->triangle_count);
+    for (Index k = 0; k < grid->count; k++, ++*number) {
+        const Index row = *number - first;
+        if (row < 0 || row >= samples->count)
+            continue;
+        TRY(field_at_centroids(scope, mesh, path, grid, k, field));
+        TRY(site_write_sample(scope, file, mesh, row, samples->count, field));
+        samples->item[row] = (SampleId){*number, digest_reals((Digest)*number, field, mesh->triangle_count)};
+    }
+    return OK;
+}
+
+Status permeability_import(Scope *scope, const PermeabilityRequest *request, Names paths, StoreFile *file,
+                           PermeabilitySummary *summary)
+{
+    SCRATCH(outer, scope);
+    Index total, number = 0;
+    TRY(count_fields(scope, request, paths, &total));
+    SampleSet samples = {.count = request->count ? request->count : total - request->first};
+    ALLOC(outer, samples.item, samples.count);
+    Mesh mesh = {0};
+    for (Index i = 0; i < paths.count && number < request->first + samples.count; i++) {
+        SCRATCH(scratch, scope);
+        Grid grid;
+        TRY(site_read_field(scratch, request, paths.item[i], &grid));
+        if (i == 0)
+            TRY(site_begin(outer, request, &grid, file, &mesh, summary));
+        TRY(write_fields(scope, paths.item[i], &grid, &mesh, request->first, &number, &samples, file));
+        scope_progress(scope, "files", i + 1, paths.count);
+    }
+    summary->samples = samples.count;
+    samples.problem = mesh_digest(digest_text(0, "realisations"), &mesh);
+    return samples_write(scope, file, &samples);
+}

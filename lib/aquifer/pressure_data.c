@@ -1,0 +1,86 @@
+#include "aquifer/pressure_data.h"
+
+#include "core/random.h"
+#include "fem/locate.h"
+#include "formats/table.h"
+
+#include <math.h>
+
+/* As parts of the domain's sides. */
+static const Point PAPER_POINTS[] = {{0.25, 0.3}, {0.5, 0.3}, {0.75, 0.3},
+                                     {0.25, 0.7}, {0.5, 0.7}, {0.75, 0.7}};
+
+static Status new_data(Scope *scope, Index count, PressureData *data)
+{
+    data->count = count;
+    ALLOC(scope, data->xy, count);
+    ALLOC(scope, data->triangle, count);
+    ALLOC(scope, data->pressure, count);
+    ALLOC(scope, data->noise, count);
+    return OK;
+}
+
+static Status place_reading(Scope *scope, const Mesh *mesh, Point xy, PressureData *data, Index i)
+{
+    Location location;
+    TRY(mesh_locate(scope, mesh, xy, &location));
+    data->xy[i] = xy;
+    data->triangle[i] = location.triangle;
+    return OK;
+}
+
+Status pressure_data_simulate(Scope *scope, const Darcy *darcy, const double *truth, double noise, Index seed,
+                              PressureData *data)
+{
+    SCRATCH(scratch, scope);
+    const Mesh *mesh = darcy->mesh;
+    DarcySolution flow;
+    TRY(darcy_solve(scratch, darcy, truth, &flow));
+    TRY(new_data(scope, COUNT_OF(PAPER_POINTS), data));
+    Random random = random_stream(seed, "pressure noise", 0);
+    for (Index i = 0; i < data->count; i++) {
+        const Point xy = {mesh->origin.x + PAPER_POINTS[i].x * mesh->size.x,
+                          mesh->origin.y + PAPER_POINTS[i].y * mesh->size.y};
+        TRY(place_reading(scope, mesh, xy, data, i));
+        data->noise[i] = noise;
+        data->pressure[i] = flow.pressure[data->triangle[i]] + noise * random_normal(&random);
+    }
+    return OK;
+}
+
+Status pressure_data_read(Scope *scope, const Mesh *mesh, const char *path, double noise, PressureData *data)
+{
+    SCRATCH(scratch, scope);
+    enum { NAME, X, Y, HEAD, NOISE };
+    const Column columns[] = {
+        {"name", HEADINGS_NAME, .optional = true, .unique = true},
+        {"x", HEADINGS_X, .is_number = true},
+        {"y", HEADINGS_Y, .is_number = true},
+        {"head", HEADINGS_HEAD, .is_number = true},
+        {"noise", HEADINGS_NOISE, .is_number = true, .optional = true, .needs_header = true,
+         .may_be_missing = true},
+    };
+    Table table;
+    TRY(table_read(scratch, path, columns, COUNT_OF(columns), &table));
+    TRY(new_data(scope, table.rows, data));
+    for (Index i = 0; i < table.rows; i++) {
+        const Point xy = {table.column[X].number[i], table.column[Y].number[i]};
+        TRY(in_context(place_reading(scope, mesh, xy, data, i), scope, "%s:%ld: %s", path, table.line[i],
+                       table.column[NAME].present ? table.column[NAME].text[i] : "this head"));
+        data->pressure[i] = table.column[HEAD].number[i];
+        data->noise[i] = isnan(table.column[NOISE].number[i]) ? noise : table.column[NOISE].number[i];
+        if (data->noise[i] <= 0)
+            return FAIL_AT(scope, path, table.line[i], "the noise must be a positive standard deviation");
+    }
+    return OK;
+}
+
+Status pressure_data_write(Scope *scope, StoreFile *file, const PressureData *data)
+{
+    TRY(store_write(scope, file, "/data/xy", "[p,2] where the pressures were read", STORE_DOUBLE,
+                    SHAPE(data->count, 2), data->xy));
+    TRY(store_write(scope, file, "/data/pressure", "[p] the readings", STORE_DOUBLE, SHAPE(data->count),
+                    data->pressure));
+    return store_write(scope, file, "/data/noise", "[p] their standard deviations", STORE_DOUBLE,
+                       SHAPE(data->count), data->noise);
+}

@@ -1,0 +1,86 @@
+#include "aquifer/series.h"
+
+#include <math.h>
+
+enum { MOST_TERMS = 1000 };
+
+/* A series has ended once its tail is below ENDED. Shifts are compared at the accuracy of a typical run. */
+static const double ENDED = 1e-12, TYPICAL = 1e-6;
+
+/* Multiplies a power series in c by g (1 + c) / ((g + dt) + (g - dt) c). */
+static void multiply_by_step(double *series, Index terms, double step, double shift)
+{
+    const double gain = shift / (shift + step), feedback = (shift - step) / (shift + step);
+    double previous_in = 0, previous_out = 0;
+    for (Index m = 0; m < terms; m++) {
+        previous_out = gain * (series[m] + previous_in) - feedback * previous_out;
+        previous_in = series[m];
+        series[m] = fabs(previous_out) > 1e-200 ? previous_out : 0; /* stays clear of denormal numbers */
+    }
+}
+
+Matrix series_truncate(Matrix coefficients, double tolerance)
+{
+    Index needed = 1;
+    for (Index t = 0; t < coefficients.rows; t++) {
+        const double *row = matrix_row(coefficients, t);
+        Index terms = coefficients.cols;
+        for (double tail = 0; terms > needed && (tail += fabs(row[terms - 1])) <= tolerance;)
+            terms--;
+        needed = terms;
+    }
+    return matrix_cols(coefficients, 0, needed);
+}
+
+/* At c = 1, P is 1 too. A series whose sum falls short there has terms that lie beyond those computed. */
+static bool sums_agree(Matrix weights, Matrix coefficients)
+{
+    for (Index t = 0; t < weights.rows; t++) {
+        double difference = 0;
+        for (Index j = 0; j < weights.cols; j++)
+            difference +=
+                matrix_get(weights, t, j) - (j < coefficients.cols ? matrix_get(coefficients, t, j) : 0);
+        if (!(fabs(difference) < 1e-9))
+            return false;
+    }
+    return true;
+}
+
+Status series_expand(Scope *scope, Matrix weights, double step, double shift, Matrix *coefficients)
+{
+    SCRATCH(scratch, scope);
+    const Index terms = index_min(weights.cols, MOST_TERMS), margin = 4;
+    Matrix all;
+    TRY(matrix_new(scope, weights.rows, terms, DOUBLE, &all));
+    NEW(scratch, double, power, terms);
+    power[0] = 1;
+    for (Index j = 0; j < weights.cols; j++) {
+        for (Index t = 0; t < weights.rows; t++)
+            if (matrix_get(weights, t, j) != 0)
+                matrix_add(matrix_get(weights, t, j), matrix_of(power, 1, terms), matrix_rows(all, t, 1));
+        multiply_by_step(power, terms, step, shift);
+    }
+    *coefficients = series_truncate(all, ENDED);
+    if (coefficients->cols + margin > terms || !sums_agree(weights, *coefficients))
+        coefficients->cols = 0;
+    return OK;
+}
+
+Status series_choose_shift(Scope *scope, Matrix weights, double step, double *shift)
+{
+    const double duration = step * (double)weights.cols;
+    Index fewest = weights.cols;
+    *shift = 0;
+    for (int trial = 0; trial < 24; trial++) { /* from a quarter of the duration down to a thousandth */
+        SCRATCH(scratch, scope);
+        const double candidate = duration / 4 * pow(2, -trial / 3.0);
+        Matrix coefficients;
+        TRY(series_expand(scratch, weights, step, candidate, &coefficients));
+        const Index terms = coefficients.cols ? series_truncate(coefficients, TYPICAL).cols : fewest;
+        if (terms < fewest) {
+            fewest = terms;
+            *shift = candidate;
+        }
+    }
+    return OK;
+}
