@@ -12,14 +12,14 @@ typedef struct Output Output;
 /* One run. If it succeeds, its outputs are flushed, then its summary is printed, and then they are published.
  */
 typedef struct {
-    Names inputs;       /* the operands */
-    const char *output; /* -o */
-    FILE *summary;      /* tab-separated, for standard output */
+    Names inputs;        /* the operands */
+    const char *output;  /* -o */
+    const char *command; /* as a shell would take it */
+    FILE *summary;       /* tab-separated, for standard output */
 
     /* private */
     Scope *scope;
     Names history;
-    const char *command;
     Output *outputs;
 } Run;
 

@@ -1,0 +1,73 @@
+/* Maps and charts as gnuplot scripts that print SVG. Sizes are in pixels.
+ * Every label is a constant of ours: a user's names never reach gnuplot, and stand in the page instead. */
+#ifndef OEDUU_REPORT_PLOT_H
+#define OEDUU_REPORT_PLOT_H
+
+#include "fem/mesh.h"
+
+#include <stdio.h>
+
+typedef enum { VIRIDIS, MAGMA, CIVIDIS } Palette;
+
+typedef struct {
+    const char *label;
+    Palette palette;
+    double low, high;
+} ColourScale;
+
+typedef enum { CANDIDATE, VALUED, DATUM, NEW_SENSOR, KEPT_SENSOR } MarkerKind;
+
+typedef struct {
+    Point place; /* in the user's coordinates */
+    MarkerKind kind;
+    Index number; /* of a sensor; 0 for a small marker without one */
+    double value; /* of a VALUED marker, on the map's scale */
+} Marker;
+
+typedef struct {
+    Index count;
+    Marker *item;
+} Markers;
+
+/* Any part may be missing, but a field or a flow needs the mesh. */
+typedef struct {
+    const Mesh *mesh;
+    const double *field;
+    bool on_nodes;
+    const double *velocity; /* [triangles, 2] */
+    Markers markers;
+    ColourScale scale;
+    bool with_bar;
+} Map;
+
+typedef enum { BAND, FAINT_BAND, LINE, DASHED_LINE, DOTS, DIAMONDS, SQUARES } Style;
+
+typedef struct {
+    double x, y, upper; /* a band runs from y up to `upper` */
+} CurvePoint;
+
+typedef struct {
+    const char *title; /* NULL leaves it out of the key */
+    Style style;
+    unsigned colour; /* 0xRRGGBB */
+    Index count;
+    CurvePoint *point;
+} Curve;
+
+enum { MOST_CURVES = 8 };
+
+/* Its x axis counts sensors. */
+typedef struct {
+    const char *x_label, *y_label;
+    Index count;
+    Curve curve[MOST_CURVES];
+} Chart;
+
+/* One signature, so that the page can draw any of them at several widths. */
+typedef Status Plotter(Scope *scope, FILE *script, const void *subject, int width);
+
+MUST_CHECK Status plot_map(Scope *scope, FILE *script, const void *map, int width);
+MUST_CHECK Status plot_colour_bar(Scope *scope, FILE *script, const void *scale, int width);
+MUST_CHECK Status plot_chart(Scope *scope, FILE *script, const void *chart, int width);
+
+#endif

@@ -1,0 +1,214 @@
+/* A field, its streamlines and markers, at the domain's own aspect ratio. */
+#include "report/axes.h"
+#include "report/plot.h"
+#include "report/raster.h"
+
+#include <math.h>
+
+enum { BAR_HEIGHT = 60, BAR_WIDTH = 280, TALLEST = 520, MOST_PIXELS = 720, LEVELS = 255, LINE_SPACING = 15 };
+
+/* Perceptually uniform, and readable with any common colour blindness. Nine even stops of each. */
+static const unsigned palettes[][9] = {
+    [VIRIDIS] = {0x440154, 0x472d7b, 0x3b528b, 0x2c728e, 0x21918c, 0x28ae80, 0x5ec962, 0xaddc30, 0xfde725},
+    [MAGMA] = {0x000004, 0x1d1147, 0x51127c, 0x832681, 0xb73779, 0xe75263, 0xfc8961, 0xfec488, 0xfcfdbf},
+    [CIVIDIS] = {0x00224e, 0x1a386f, 0x434e6c, 0x61656f, 0x7d7c78, 0x9b9476, 0xbcae6c, 0xdec958, 0xfee838},
+};
+
+/* The part of the plane that is drawn, in the user's coordinates. */
+typedef struct {
+    Point low, size;
+} Frame;
+
+/* A constant field still needs a range. */
+static double scale_span(ColourScale scale)
+{
+    const double span = fmax(scale.high - scale.low, 1e-6 * fabs(scale.low));
+    return span > 0 ? span : 1;
+}
+
+static void write_scale(FILE *script, ColourScale scale)
+{
+    fputs("set palette defined (", script);
+    for (Index i = 0; i < COUNT_OF(*palettes); i++)
+        fprintf(script, "%s%ld '#%06x'", i ? ", " : "", i, palettes[scale.palette][i]);
+    fputs(")\n", script);
+    axis_write(script, "cb", axis_across(scale.low, scale.low + scale_span(scale), BAR_WIDTH, 0));
+}
+
+static void write_bar(FILE *script, Canvas canvas, ColourScale scale, double centre)
+{
+    centre = fmin(fmax(centre, 0.6 * BAR_WIDTH), canvas.width - 0.6 * BAR_WIDTH);
+    fprintf(script,
+            "set colorbox horizontal user origin screen %g,%g size screen %g,%g noborder\n"
+            "set cbtics scale 0 offset 0,0.3\n",
+            (centre - 0.5 * BAR_WIDTH) / canvas.width, (BAR_HEIGHT - 16) / canvas.height,
+            BAR_WIDTH / canvas.width, 10 / canvas.height);
+    canvas_label(script, canvas, scale.label, centre, 0.6 * LINE_HEIGHT, 0);
+}
+
+/* gnuplot draws a bar only for a plot that uses the palette. This one lies outside the axes. */
+#define PLOT_NOTHING "plot '+' using (-1):(-1):(0) with points palette"
+
+Status plot_colour_bar(Scope *scope, FILE *script, const void *subject, int width)
+{
+    (void)scope;
+    const ColourScale *scale = subject;
+    const Canvas canvas = {width, BAR_HEIGHT, 0, 0, width, BAR_HEIGHT};
+    canvas_begin(script, canvas);
+    write_scale(script, *scale);
+    write_bar(script, canvas, *scale, 0.5 * width);
+    fputs("unset border\nunset xtics\nunset ytics\n" PLOT_NOTHING "\n", script);
+    return OK;
+}
+
+/* The mesh, or else the markers with a margin. */
+static Frame find_frame(const Map *map)
+{
+    if (map->mesh)
+        return (Frame){map->mesh->origin, map->mesh->size};
+    Point low = {INFINITY, INFINITY}, high = {-INFINITY, -INFINITY};
+    for (Index i = 0; i < map->markers.count; i++) {
+        const Point place = map->markers.item[i].place;
+        low = (Point){fmin(low.x, place.x), fmin(low.y, place.y)};
+        high = (Point){fmax(high.x, place.x), fmax(high.y, place.y)};
+    }
+    const double extent = fmax(high.x - low.x, high.y - low.y), far = fmax(fabs(low.x), fabs(low.y));
+    const double margin = fmax(extent > 0 ? 0.06 * extent : 1, 1e-9 * far);
+    return (Frame){{low.x - margin, low.y - margin},
+                   {high.x - low.x + 2 * margin, high.y - low.y + 2 * margin}};
+}
+
+static Canvas begin_map(FILE *script, const Map *map, Frame frame, int width)
+{
+    const Point high = {frame.low.x + frame.size.x, frame.low.y + frame.size.y};
+    const double left = axis_label_width(axis_upward(frame.low.y, high.y, TALLEST)) + 1.7 * LINE_HEIGHT;
+    const double right = axis_label_width(axis_across(frame.low.x, high.x, width, 0)) / 2 + 2;
+    const double zoom = fmin((width - left - right) / frame.size.x, fmin(TALLEST, width) / frame.size.y);
+    Canvas canvas = {.width = width,
+                     .bottom = 2.4 * LINE_HEIGHT + (map->with_bar ? BAR_HEIGHT : 0),
+                     .inner_width = fmax(zoom * frame.size.x, 1),
+                     .inner_height = fmax(zoom * frame.size.y, 1)};
+    canvas.left = left + (width - left - right - canvas.inner_width) / 2;
+    canvas.height = ceil(canvas.bottom + canvas.inner_height + 0.7 * LINE_HEIGHT);
+    const double centre = canvas.left + canvas.inner_width / 2;
+
+    canvas_begin(script, canvas);
+    axis_write(script, "x", axis_across(frame.low.x, high.x, canvas.inner_width, 0));
+    axis_write(script, "y", axis_upward(frame.low.y, high.y, canvas.inner_height));
+    fputs("set xtics offset 0,0.3\nset ytics offset 0.4,0\n", script);
+    canvas_label(script, canvas, "x", centre, canvas.bottom - 1.9 * LINE_HEIGHT, 0);
+    canvas_label(script, canvas, "y", canvas.left - left + DIGIT_WIDTH,
+                 canvas.bottom + canvas.inner_height / 2, 0);
+    write_scale(script, map->scale);
+    if (map->with_bar)
+        write_bar(script, canvas, map->scale, centre);
+    return canvas;
+}
+
+/* As whole numbers, which are quick to write and to read. */
+static void write_field(FILE *script, const Map *map, const Raster *raster)
+{
+    fputs("$field << END\n", script);
+    for (Index row = 0; row < raster->rows; row++) {
+        for (Index col = 0; col < raster->cols; col++) {
+            const double value = raster_value(raster, map->field, map->on_nodes, col, row);
+            const double level = (value - map->scale.low) / scale_span(map->scale) * LEVELS;
+            fprintf(script, "%ld ", isnan(value) ? -1 : lround(fmin(fmax(level, 0), LEVELS)));
+        }
+        fputs("\n", script);
+    }
+    fprintf(script,
+            "END\nx(i) = (i + 0.5) * %.17e\ny(j) = (j + 0.5) * %.17e\nz(k) = k < 0 ? NaN : k * %.17e\n",
+            raster->pixel.x, raster->pixel.y, scale_span(map->scale) / LEVELS);
+}
+
+static void write_streamlines(FILE *script, const Streamlines *lines)
+{
+    enum { EVERY = 3 };
+    fputs("$lines << END\n", script);
+    for (Index i = 0; i < lines->count; i++) {
+        const Index last = lines->start[i + 1] - 1;
+        for (Index k = lines->start[i]; k < last + EVERY; k += EVERY)
+            fprintf(script, "%g %g\n", lines->point[index_min(k, last)].x,
+                    lines->point[index_min(k, last)].y);
+        fputs("\n", script);
+    }
+    fputs("END\n$arrows << END\n", script);
+    for (Index i = 0; i < lines->count; i++) {
+        /* Staggered, so that those of parallel lines do not form a row. */
+        const Index length = lines->start[i + 1] - lines->start[i] - EVERY;
+        const Point *tail = lines->point + lines->start[i] + length * (2 + i * 3 % 7) / 10;
+        fprintf(script, "%g %g %g %g\n", tail->x, tail->y, tail[EVERY].x - tail->x, tail[EVERY].y - tail->y);
+    }
+    fputs("END\n", script);
+}
+
+/* Columns: x, y, kind, number, value. */
+static void write_markers(FILE *script, const Map *map, Frame frame)
+{
+    fputs("$markers << END\n", script);
+    for (const Marker *marker = map->markers.item; marker < map->markers.item + map->markers.count; marker++)
+        fprintf(script, "%.9g %.9g %d %ld %.9g\n", marker->place.x - frame.low.x,
+                marker->place.y - frame.low.y, marker->kind, marker->number, marker->value - map->scale.low);
+    fputs("END\n", script);
+}
+
+static void plot_sensors(FILE *script, MarkerKind kind, int shape, double size)
+{
+    for (int inner = 0; inner < 2; inner++)
+        fprintf(script,
+                ", $markers using 1:($3 == %d ? $2 : NaN):($4 > 0 ? %g : %g) with points pt %d ps variable "
+                "lc rgb %s",
+                kind, size - 0.3 * inner, 0.85 - 0.28 * inner, shape, inner ? "'white'" : INK);
+}
+
+static void plot_markers(FILE *script, const Map *map, Canvas canvas)
+{
+    enum { SQUARE = 5, DISC = 7 };
+    const double room = sqrt(canvas.inner_width * canvas.inner_height / (double)map->markers.count);
+    const bool small = canvas.width < 600;
+    fprintf(script, ", $markers using 1:($3 == %d ? $2 : NaN) with points pt 7 ps %g lc rgb '%s'", CANDIDATE,
+            map->field ? (small ? 0.14 : 0.24) : 0.5, map->field ? "#50ffffff" : "#9aa5b1");
+    fprintf(script, ", $markers using 1:($3 == %d ? $2 : NaN):5 with points pt 7 ps %g palette", VALUED,
+            fmin(fmax(room / 14, 0.2), 1.9));
+    plot_sensors(script, DATUM, DISC, 0);
+    plot_sensors(script, KEPT_SENSOR, SQUARE, small ? 1.7 : 2.3);
+    plot_sensors(script, NEW_SENSOR, DISC, small ? 1.9 : 2.6);
+    fprintf(script,
+            ", $markers using 1:($4 > 0 ? $2 : NaN):(sprintf('%%d', int($4))) with labels font ':Bold,%d' "
+            "textcolor rgb " INK,
+            small ? 10 : 13);
+}
+
+Status plot_map(Scope *scope, FILE *script, const void *subject, int width)
+{
+    SCRATCH(scratch, scope);
+    const Map *map = subject;
+    const Frame frame = find_frame(map);
+    const Canvas canvas = begin_map(script, map, frame, width);
+    Streamlines lines = {0};
+    if (map->field) {
+        Raster raster;
+        const double zoom = fmin(1.5, MOST_PIXELS / fmax(canvas.inner_width, canvas.inner_height));
+        TRY(raster_new(scratch, map->mesh, lround(zoom * canvas.inner_width) + 2,
+                       lround(zoom * canvas.inner_height) + 2, &raster));
+        write_field(script, map, &raster);
+        if (map->velocity)
+            TRY(raster_streamlines(scratch, &raster, map->velocity, lround(LINE_SPACING * zoom), &lines));
+    }
+    write_streamlines(script, &lines);
+    write_markers(script, map, frame);
+
+    fputs(PLOT_NOTHING, script);
+    if (map->field)
+        fputs(", $field matrix using (x($1)):(y($2)):(z($3)) with image", script);
+    if (lines.count)
+        fprintf(script,
+                ", $lines with lines lw 0.8 lc rgb '#90ffffff'"
+                ", $arrows with vectors head size screen %g,28 fixed nofilled lw 0.9 lc rgb '#40ffffff'",
+                5 / canvas.width);
+    if (map->markers.count)
+        plot_markers(script, map, canvas);
+    fputs("\n", script);
+    return OK;
+}

@@ -1,0 +1,309 @@
+/* The design that the report leads with: where its sensors go, what they achieve, and what each is worth. */
+#include "report/sections.h"
+
+#include <gsl/gsl_statistics_double.h>
+#include <math.h>
+#include <stdlib.h>
+
+enum { MOST_NUMBERED = 40, RUNNERS_UP = 5 };
+
+static const Sensors *candidates(const Study *study)
+{
+    return &series_designs(study->answer)->sensors;
+}
+
+static double share_removed(const Study *study)
+{
+    return 100 * entry_of(study->answer->mean, study->answer_row) / study->answer->prior_trace;
+}
+
+/* Under the default criterion, a change of the objective is also a share of the prior variance. */
+static bool worth_is_share(const Study *study)
+{
+    const Series *answer = study->answer;
+    const double mean = entry_of(answer->mean, study->answer_row);
+    return fabs(entry_of(answer->scored.objective, study->answer_row) + mean) <= 1e-6 * fabs(mean);
+}
+
+static double worth_of(const Study *study, Index sensor)
+{
+    const Series *answer = study->answer;
+    const double worth = entry_of(answer->worth, study->answer_row * candidates(study)->name.count + sensor);
+    return worth_is_share(study) ? 100 * worth / answer->prior_trace : worth;
+}
+
+/* The design's sensors: the new ones, and then the kept. */
+static Status chosen_sensors(Scope *scope, const Study *study, Indices *chosen)
+{
+    const Index count = candidates(study)->name.count;
+    *chosen = (Indices){0};
+    ALLOC(scope, chosen->item, count);
+    for (int kept = 0; kept < 2; kept++)
+        for (Index j = 0; j < count; j++)
+            if (series_uses(study->answer, study->answer_row, j) && series_keeps(study->answer, j) == kept)
+                chosen->item[chosen->count++] = j;
+    return OK;
+}
+
+Status answer_collect(Scope *scope, const Study *study, Answer *answer)
+{
+    *answer = (Answer){.share = NAN, .gap = NAN};
+    if (!study->answer)
+        return OK;
+    const Sensors *sensors = candidates(study);
+    Indices chosen;
+    TRY(chosen_sensors(scope, study, &chosen));
+    ALLOC(scope, answer->kept, chosen.count);
+    if (sensors->xy)
+        ALLOC(scope, answer->xy, 2 * chosen.count);
+    for (Index i = 0; i < chosen.count; i++) {
+        TRY(names_append(scope, &answer->name, sensors->name.item[chosen.item[i]]));
+        answer->kept[i] = series_keeps(study->answer, chosen.item[i]);
+        for (int axis = 0; axis < 2 && answer->xy; axis++)
+            answer->xy[2 * i + axis] = sensors->xy[2 * chosen.item[i] + axis];
+    }
+    answer->share = share_removed(study);
+    answer->gap = entry_of(study->answer->gap, study->answer_row);
+    return OK;
+}
+
+/* Every candidate: the design's sensors with their numbers, and the others as `rest`. */
+static Status mark_candidates(Scope *scope, const Study *study, MarkerKind rest, Markers *markers)
+{
+    const Sensors *sensors = candidates(study);
+    Indices chosen;
+    TRY(chosen_sensors(scope, study, &chosen));
+    markers->count = sensors->name.count;
+    ALLOC(scope, markers->item, markers->count);
+    for (Index j = 0; j < markers->count; j++)
+        markers->item[j] = (Marker){
+            {sensors->xy[2 * j], sensors->xy[2 * j + 1]}, rest, 0, rest == VALUED ? worth_of(study, j) : 0};
+    const Index fresh = series_size(study->answer, study->answer_row);
+    const Index numbered = chosen.count <= MOST_NUMBERED ? chosen.count : fresh <= MOST_NUMBERED ? fresh : 0;
+    for (Index i = 0; i < chosen.count; i++) {
+        markers->item[chosen.item[i]].kind = i < fresh ? NEW_SENSOR : KEPT_SENSOR;
+        markers->item[chosen.item[i]].number = i < numbered ? i + 1 : 0;
+    }
+    return OK;
+}
+
+/* Enough to tell places apart on this site, wherever on the globe it is. */
+static int position_decimals(const Sensors *sensors)
+{
+    double extent = 0;
+    for (Index i = 0; sensors->xy && i < 2 * sensors->name.count; i++)
+        extent = fmax(extent, fabs(sensors->xy[i] - sensors->xy[i % 2]));
+    return extent > 0 ? (int)fmin(fmax(3 - floor(log10(extent)), 2), 15) : -10;
+}
+
+/* Rounded down, so that 99.96 does not claim everything. */
+static double shown_share(double share)
+{
+    return floor(10 * share + 0.5) >= 1000 && share < 100 ? 99.9 : share;
+}
+
+static void write_headline(const Page *page, const Study *study, Index kept)
+{
+    const Series *answer = study->answer;
+    const Index size = series_size(answer, study->answer_row), scored = answer->scored.samples.count;
+    const Index fitted = answer->method == DETERMINISTIC ? 1 : answer->fitted.samples.count;
+    const char *tag = page->report->layout == ANSWER_FIRST ? "h1" : "h2";
+    fprintf(page->html, "<%s>%ld%s sensor%s", tag, size, kept ? " new" : "", plural(size));
+    if (kept)
+        fprintf(page->html, " and %ld existing", kept);
+    if (answer->mean)
+        fprintf(page->html, " remove%s %.1f%% of the variance", size + kept == 1 ? "s" : "",
+                shown_share(share_removed(study)));
+    fprintf(page->html, "</%s>\n<p class=lead>", tag);
+
+    if (answer->fitted.file)
+        fprintf(page->html, "Chosen from %ld candidates on %ld sample%s of the model",
+                candidates(study)->name.count, fitted, plural(fitted));
+    if (!answer->mean)
+        fputs(". Add a file from evaluate-design to see what they achieve", page->html);
+    else if (!answer->fitted.file)
+        fprintf(page->html, "A given layout, scored on %ld sample%s of the model", scored, plural(scored));
+    else
+        fprintf(page->html, ", and scored on %ld %ssample%s", scored, answer->overlap ? "" : "held-out ",
+                plural(scored));
+    if (answer->overlap)
+        fprintf(page->html,
+                ". <strong>The design was fitted on %ld of those, so the score may flatter it</strong>",
+                answer->overlap);
+    fputs(".</p>\n", page->html);
+}
+
+static Status write_key_figures(Scope *scope, const Page *page, const Study *study)
+{
+    const Series *answer = study->answer;
+    const Index row = study->answer_row, samples = answer->scored.samples.count;
+    const double percent = 100 / answer->prior_trace;
+    fputs("<dl>\n", page->html);
+    if (answer->mean && samples > 1) {
+        NEW(scope, double, share, samples);
+        for (Index i = 0; i < samples; i++)
+            share[i] = percent * answer->reduction[row * samples + i];
+        fprintf(page->html,
+                "<div><dt>%.1f%% <small>&plusmn; %.2g</small></dt>"
+                "<dd>of the prior variance removed: the mean, and its standard error</dd></div>\n"
+                "<div><dt>%.1f%% <small>to</small> %.1f%%</dt>"
+                "<dd>from the hardest sample to the easiest</dd></div>\n",
+                shown_share(share_removed(study)), percent * answer->standard_error[row],
+                shown_share(gsl_stats_min(share, 1, (size_t)samples)),
+                shown_share(gsl_stats_max(share, 1, (size_t)samples)));
+    }
+    if (answer->gap && answer->gap[row] > 0)
+        fprintf(
+            page->html,
+            "<div><dt>%.3g%% <small>gap</small></dt><dd>proven: no allowed design beats this one by more, "
+            "on the fitted samples</dd></div>\n",
+            answer->gap[row]);
+    else if (answer->gap)
+        fputs(
+            "<div><dt>No gap</dt><dd>proven: no allowed design is better on the fitted samples</dd></div>\n",
+            page->html);
+    fputs("</dl>\n", page->html);
+    return OK;
+}
+
+static Status write_site_map(Scope *scope, const Page *page, const Study *study, Index kept)
+{
+    Panel panel = {.key = "speed"};
+    const Gallery flow = {"flow", "speed of the mean flow", VIRIDIS, false, true, 1, &panel};
+    Map map = {.mesh = study->mesh};
+    TRY(mark_candidates(scope, study, CANDIDATE, &map.markers));
+    TRY(mean_flow(scope, study, &panel.velocity));
+    if (panel.velocity) {
+        ALLOC(scope, panel.field, study->mesh->triangle_count);
+        for (Index t = 0; t < study->mesh->triangle_count; t++)
+            panel.field[t] = hypot(panel.velocity[2 * t], panel.velocity[2 * t + 1]);
+        map = (Map){
+            study->mesh, panel.field, false, panel.velocity, map.markers, gallery_scale(study->mesh, &flow),
+            true};
+    }
+    TRY(page_picture(scope, page, "A map of the chosen sensors", plot_map, &map));
+    if (page->drawing)
+        page_paragraph(page, "Circles are the %s, and small dots the other candidates.%s",
+                       kept ? "new sensors, squares the existing ones" : "chosen sensors",
+                       panel.velocity ? " The lines follow the mean of the samples&#8217; flows." : "");
+    return panel.velocity ? gallery_write_numbers(scope, page, study->mesh, &flow) : OK;
+}
+
+Status section_answer(Scope *scope, Page *page, const Study *study)
+{
+    if (!study->answer)
+        return OK;
+    const Sensors *sensors = candidates(study);
+    Indices chosen;
+    TRY(chosen_sensors(scope, study, &chosen));
+    const Index kept = chosen.count - series_size(study->answer, study->answer_row);
+    write_headline(page, study, kept);
+    TRY(write_key_figures(scope, page, study));
+    if (sensors->xy)
+        TRY(write_site_map(scope, page, study, kept));
+
+    const bool share = worth_is_share(study);
+    const Column columns[] = {{"number", "No.", 0},
+                              {"sensor", "Sensor", 0},
+                              {"status", kept ? "Status" : NULL, 0},
+                              {"x", "x", position_decimals(sensors)},
+                              {"y", "y", position_decimals(sensors)},
+                              {share ? "percent_lost_without" : "objective_lost_without",
+                               share ? "Lost without it (% of variance)" : "Objective lost without it", -3}};
+    Listing listing;
+    TRY(listing_new(scope, columns, COUNT_OF(columns), chosen.count, &listing));
+    for (Index i = 0; i < chosen.count; i++) {
+        const Index j = chosen.item[i];
+        listing_add(&listing, (Cell[]){{(double)i + 1},
+                                       {.text = sensors->name.item[j]},
+                                       {.text = series_keeps(study->answer, j) ? "kept" : "new"},
+                                       {entry_of(sensors->xy, 2 * j)},
+                                       {entry_of(sensors->xy, 2 * j + 1)},
+                                       {worth_of(study, j)}});
+    }
+    page_table(page, listing);
+    return page_numbers(page, "sensors", listing);
+}
+
+Status section_goals(Scope *scope, Page *page, const Study *study)
+{
+    static const Column columns[] = {{"goal", "Goal", 0},
+                                     {"prior_variance", "Variance with no sensors", -6},
+                                     {"variance", "With the design", -6},
+                                     {"percent_removed", "Removed (%)", 1}};
+    const StoreFile *file = study->answer ? study->answer->scored.file : NULL;
+    if (!file || !store_has(file, "/goal_variance"))
+        return OK;
+    Names name;
+    TRY(store_load_names(scope, file, "/goal_name", ANY, &name));
+    const Index samples = study->answer->scored.samples.count, goals = name.count;
+    double *prior;
+    TRY(store_load_reals(scope, file, "/goal_prior_variance", &SHAPE(samples, goals), &prior));
+    NEW(scope, double, posterior, samples *goals);
+    TRY(store_read_row(scope, file, "/goal_variance", STORE_DOUBLE, SHAPE(ANY, samples, goals),
+                       study->answer_row, posterior));
+    Listing listing;
+    TRY(listing_new(scope, columns, COUNT_OF(columns), goals, &listing));
+    for (Index g = 0; g < goals; g++) {
+        const double before = gsl_stats_mean(prior + g, (size_t)goals, (size_t)samples),
+                     after = gsl_stats_mean(posterior + g, (size_t)goals, (size_t)samples);
+        listing_add(&listing,
+                    (Cell[]){{.text = name.item[g]}, {before}, {after}, {100 * (1 - after / before)}});
+    }
+    page_heading(page, "The goals");
+    page_paragraph(page, "The variance of each prediction, as a mean over the scored samples.");
+    page_table(page, listing);
+    return page_numbers(page, "goals", listing);
+}
+
+/* Of rows that start with a candidate's index and end with its worth. */
+enum { WORTH_COLUMNS = 5 };
+static int by_falling_worth(const void *first, const void *second)
+{
+    const Cell *a = first, *b = second;
+    const double more = b[WORTH_COLUMNS - 1].number - a[WORTH_COLUMNS - 1].number;
+    return more != 0 ? (more > 0) - (more < 0) : (int)(a->number - b->number);
+}
+
+Status section_worth(Scope *scope, Page *page, const Study *study)
+{
+    if (!study->answer || !study->answer->worth)
+        return OK;
+    const Sensors *sensors = candidates(study);
+    const bool share = worth_is_share(study);
+    const Column columns[WORTH_COLUMNS] = {{"index", NULL, 0},
+                                           {"sensor", "Best to add", 0},
+                                           {"x", "x", position_decimals(sensors)},
+                                           {"y", "y", position_decimals(sensors)},
+                                           {share ? "percent_gained" : "objective_gained",
+                                            share ? "Gain (% of variance)" : "Gain in the objective", -3}};
+    Listing listing;
+    TRY(listing_new(scope, columns, WORTH_COLUMNS, sensors->name.count, &listing));
+    for (Index j = 0; j < sensors->name.count; j++)
+        if (!series_uses(study->answer, study->answer_row, j))
+            listing_add(&listing, (Cell[]){{(double)j},
+                                           {.text = sensors->name.item[j]},
+                                           {entry_of(sensors->xy, 2 * j)},
+                                           {entry_of(sensors->xy, 2 * j + 1)},
+                                           {worth_of(study, j)}});
+    if (!listing.rows)
+        return OK;
+    qsort(listing.cell, (size_t)listing.rows, sizeof(Cell[WORTH_COLUMNS]), by_falling_worth);
+
+    page_heading(page, "What one more sensor would add");
+    page_paragraph(page,
+                   "The gain from each other candidate, if it alone joined the design, whether or not the "
+                   "constraints allow it.");
+    if (sensors->xy) {
+        Map map = {.mesh = study->mesh,
+                   .scale = {share ? "gain (% of the prior variance)" : "gain in the objective", VIRIDIS, 0,
+                             listing.cell[WORTH_COLUMNS - 1].number},
+                   .with_bar = true};
+        TRY(mark_candidates(scope, study, VALUED, &map.markers));
+        TRY(page_picture(scope, page, "A map of the gain from each other candidate", plot_map, &map));
+    }
+    Listing best = listing;
+    best.rows = index_min(best.rows, RUNNERS_UP);
+    page_table(page, best);
+    return page_numbers(page, "worth", listing);
+}

@@ -1,0 +1,209 @@
+/* The maps of fields: the plume, the source, the variance and the permeability. */
+#include "report/sections.h"
+
+enum { MOST_SNAPSHOTS = 12, SHOWN_SAMPLES = 3 };
+
+static Status load_field(Scope *scope, const Mesh *mesh, const StoreFile *file, const char *name,
+                         const Gallery *gallery, Panel *panel)
+{
+    return store_load_reals(scope, file, name,
+                            &SHAPE(gallery->on_nodes ? mesh->node_count : mesh->triangle_count),
+                            &panel->field);
+}
+
+static Status load_velocity(Scope *scope, const Mesh *mesh, const StoreFile *file, const char *name,
+                            Panel *panel)
+{
+    return load_optional(scope, file, name, SHAPE(mesh->triangle_count, 2), &panel->velocity);
+}
+
+/* The files of a kind that hold fields on the mesh. */
+static StoreFiles mapped_files(const Study *study, const char *kind)
+{
+    const StoreFiles files = study_files(study, kind);
+    return files.count && store_has(files.item[0], "/mesh") ? files : (StoreFiles){0};
+}
+
+Status mean_flow(Scope *scope, const Study *study, double **velocity)
+{
+    SCRATCH(scratch, scope);
+    const StoreFiles flows = mapped_files(study, "flow");
+    *velocity = NULL;
+    if (!flows.count)
+        return OK;
+    SampleSet samples;
+    const Index triangles = study->mesh->triangle_count;
+    TRY(samples_join(scratch, flows, &samples));
+    NEW(scratch, double, one, 2 * triangles);
+    ALLOC(scope, *velocity, 2 * triangles);
+    for (Index i = 0; i < samples.count; i++) {
+        TRY(samples_read_row(scratch, &samples, i, "/velocity", SHAPE(triangles, 2), one));
+        matrix_add(1 / (double)samples.count, matrix_of(one, triangles, 2),
+                   matrix_of(*velocity, triangles, 2));
+    }
+    return OK;
+}
+
+Status section_plume(Scope *scope, Page *page, const Study *study)
+{
+    const StoreFiles plumes = mapped_files(study, "plume");
+    if (!plumes.count || !store_has(plumes.item[0], "/snapshots"))
+        return OK;
+    const StoreFile *file = plumes.item[0];
+    const Index nodes = study->mesh->node_count;
+    Shape times = SHAPE(ANY);
+    double *time;
+    TRY(store_load_reals(scope, file, "/snapshot_time", &times, &time));
+    Panel panels[MOST_SNAPSHOTS] = {0};
+    const Gallery gallery = {
+        "plume", "concentration", MAGMA, true, true, index_min(times.size[0], MOST_SNAPSHOTS), panels};
+    for (Index i = 0; i < gallery.count; i++) {
+        const Index k = i * (times.size[0] - 1) / index_max(gallery.count - 1, 1);
+        ALLOC(scope, panels[i].field, nodes);
+        TRY(store_read_row(scope, file, "/snapshots", STORE_DOUBLE, SHAPE(ANY, nodes), k, panels[i].field));
+        TRY(load_velocity(scope, study->mesh, file, "/velocity", &panels[i]));
+        TRY(text_format(scope, &panels[i].title, "t = %g", time[k]));
+        TRY(text_format(scope, &panels[i].key, "time_%g", time[k]));
+    }
+    if (!gallery.count)
+        return OK;
+    page_heading(page, "The plume");
+    page_paragraph(page, "One source, carried along the streamlines of one flow.");
+    return gallery_write(scope, page, study->mesh, &gallery);
+}
+
+/* A posterior's field, with its sensors on it. */
+static Status add_posterior(Scope *scope, const Study *study, const StoreFile *file, const char *name,
+                            Gallery *gallery)
+{
+    Panel *panel = &gallery->panel[gallery->count++];
+    Sensors sensors;
+    double *weights;
+    TRY(load_field(scope, study->mesh, file, name, gallery, panel));
+    TRY(sensors_read(scope, file, &sensors));
+    TRY(store_load_reals(scope, file, "/weights", &SHAPE(sensors.name.count), &weights));
+    ALLOC(scope, panel->markers.item, sensors.name.count);
+    Index used = 0;
+    for (Index j = 0; j < sensors.name.count; j++)
+        used += weights[j] > 0.5;
+    for (Index j = 0; j < sensors.name.count && sensors.xy; j++)
+        if (weights[j] > 0.5)
+            panel->markers.item[panel->markers.count++] =
+                (Marker){{sensors.xy[2 * j], sensors.xy[2 * j + 1]}, used > 64 ? CANDIDATE : DATUM};
+    if (study_files(study, "posterior").count == 1) {
+        panel->key = "posterior";
+        return text_format(scope, &panel->title, "With %ld sensor%s", used, plural(used));
+    }
+    panel->key = file_name(file->path);
+    return text_format(scope, &panel->title, "With %ld sensor%s (%s)", used, plural(used), panel->key);
+}
+
+Status section_sources(Scope *scope, Page *page, const Study *study)
+{
+    const StoreFiles posteriors = mapped_files(study, "posterior"), plumes = mapped_files(study, "plume");
+    Gallery gallery = {"sources", "initial concentration", MAGMA, true, true};
+    ALLOC(scope, gallery.panel, posteriors.count + 1);
+    if (plumes.count) {
+        Panel *truth = &gallery.panel[gallery.count++];
+        *truth = (Panel){"The true source, and the flow", "true"};
+        TRY(load_field(scope, study->mesh, plumes.item[0], "/source", &gallery, truth));
+        TRY(load_velocity(scope, study->mesh, plumes.item[0], "/velocity", truth));
+    }
+    for (Index i = 0; i < posteriors.count; i++)
+        if (store_has(posteriors.item[i], "/mean_map"))
+            TRY(add_posterior(scope, study, posteriors.item[i], "/mean_map", &gallery));
+    if (!gallery.count)
+        return OK;
+    page_heading(page, "The source, as the sensors see it");
+    page_paragraph(page, "The most probable (MAP) source, given the readings at the marked places.");
+    return gallery_write(scope, page, study->mesh, &gallery);
+}
+
+Status section_variance(Scope *scope, Page *page, const Study *study)
+{
+    const StoreFiles posteriors = mapped_files(study, "posterior");
+    if (!posteriors.count)
+        return OK;
+    Gallery gallery = {"variance", "variance of the source", VIRIDIS, true, true, 1};
+    ALLOC(scope, gallery.panel, posteriors.count + 1);
+    gallery.panel[0] = (Panel){"With no sensors (the prior)", "prior"};
+    TRY(load_field(scope, study->mesh, posteriors.item[0], "/prior/variance", &gallery, gallery.panel));
+    for (Index i = 0; i < posteriors.count; i++)
+        TRY(add_posterior(scope, study, posteriors.item[i], "/mean_variance", &gallery));
+    page_heading(page, "What stays uncertain");
+    page_paragraph(page,
+                   "The pointwise variance of the source, before and after the readings, as a mean over the "
+                   "model&#8217;s samples. Dark places are well known.");
+    return gallery_write(scope, page, study->mesh, &gallery);
+}
+
+static Status load_heads(Scope *scope, const StoreFile *file, Markers *markers)
+{
+    Shape shape = SHAPE(ANY, 2);
+    double *xy;
+    if (!store_has(file, "/data/xy"))
+        return OK;
+    TRY(store_load_reals(scope, file, "/data/xy", &shape, &xy));
+    ALLOC(scope, markers->item, shape.size[0]);
+    for (Index i = 0; i < shape.size[0]; i++)
+        markers->item[markers->count++] = (Marker){{xy[2 * i], xy[2 * i + 1]}, DATUM};
+    return OK;
+}
+
+Status section_truth(Scope *scope, Page *page, const Study *study)
+{
+    const StoreFiles files = mapped_files(study, "permeability");
+    if (!files.count || !store_has(files.item[0], "/true") || !store_has(files.item[0], "/map"))
+        return OK;
+    Panel panels[] = {{"The true field", "true"}, {"The most probable (MAP) field", "map"}};
+    const Gallery gallery = {"true-permeability", "ln permeability", CIVIDIS, false, false, 2, panels};
+    TRY(load_field(scope, study->mesh, files.item[0], "/true/log_permeability", &gallery, &panels[0]));
+    TRY(load_field(scope, study->mesh, files.item[0], "/map/log_permeability", &gallery, &panels[1]));
+    TRY(load_heads(scope, files.item[0], &panels[1].markers));
+    page_heading(page, "What the pressures tell of the permeability");
+    page_paragraph(page, "The samples know the true field only through the pressures at the marked places.");
+    return gallery_write(scope, page, study->mesh, &gallery);
+}
+
+static Status add_sample(Scope *scope, const Mesh *mesh, const SampleSet *fields, const SampleSet *flows,
+                         Gallery *gallery)
+{
+    const Index i = gallery->count++, flow = samples_find(flows, fields->item[i]);
+    Panel *panel = &gallery->panel[i];
+    TRY(text_format(scope, &panel->title, "Sample %ld", fields->item[i].index));
+    TRY(text_format(scope, &panel->key, "sample_%ld", fields->item[i].index));
+    ALLOC(scope, panel->field, mesh->triangle_count);
+    TRY(samples_read_row(scope, fields, i, "/log_permeability", SHAPE(mesh->triangle_count), panel->field));
+    if (flow < 0)
+        return OK;
+    ALLOC(scope, panel->velocity, 2 * mesh->triangle_count);
+    return samples_read_row(scope, flows, flow, "/velocity", SHAPE(mesh->triangle_count, 2), panel->velocity);
+}
+
+Status section_samples(Scope *scope, Page *page, const Study *study)
+{
+    const StoreFiles files = mapped_files(study, "permeability"), flow_files = mapped_files(study, "flow");
+    if (!files.count)
+        return OK;
+    SampleSet fields, flows = {0};
+    TRY(samples_join(scope, files, &fields));
+    if (flow_files.count)
+        TRY(samples_join(scope, flow_files, &flows));
+    const bool with_map = store_has(files.item[0], "/map");
+    Panel panels[SHOWN_SAMPLES + 1] = {0};
+    Gallery gallery = {"permeability", "ln permeability", CIVIDIS, false, false, 0, panels};
+    while (gallery.count < index_min(fields.count, SHOWN_SAMPLES + !with_map))
+        TRY(add_sample(scope, study->mesh, &fields, &flows, &gallery));
+    if (with_map) {
+        Panel *panel = &panels[gallery.count++];
+        *panel = (Panel){"The most probable (MAP) field", "map"};
+        TRY(load_field(scope, study->mesh, files.item[0], "/map/log_permeability", &gallery, panel));
+        if (panels[0].velocity)
+            TRY(load_velocity(scope, study->mesh, flow_files.item[0], "/map/velocity", panel));
+    }
+    page_heading(page, "The aquifers that it might be");
+    page_paragraph(page, "%s of %ld sample%s of the permeability%s.", fields.count > 1 ? "The first" : "One",
+                   fields.count, plural(fields.count),
+                   panels[0].velocity ? ", with the streamlines of each" : "");
+    return gallery_write(scope, page, study->mesh, &gallery);
+}

@@ -1,0 +1,53 @@
+/* Private to the report: its sections. Each writes nothing where the files hold nothing for it. */
+#ifndef OEDUU_REPORT_SECTIONS_H
+#define OEDUU_REPORT_SECTIONS_H
+
+#include "report/page.h"
+#include "report/study.h"
+
+typedef Status Section(Scope *scope, Page *page, const Study *study);
+
+/* section_answer.c */
+Section section_answer, section_goals, section_worth;
+MUST_CHECK Status answer_collect(Scope *scope, const Study *study, Answer *answer);
+
+/* section_gain.c */
+Section section_designs, section_gain, section_other_gains, section_continuation;
+
+/* section_fields.c */
+Section section_plume, section_sources, section_variance, section_truth, section_samples;
+
+/* The mean velocity [triangles, 2] of the flow files' samples, or NULL without any. */
+MUST_CHECK Status mean_flow(Scope *scope, const Study *study, double **velocity);
+
+/* section_ranks.c */
+Section section_rank_growth, section_bases;
+
+/* Maps on one colour scale, with one CSV file. */
+typedef struct {
+    const char *title, *key; /* in the page, and in the CSV */
+    double *field;
+    double *velocity; /* or NULL */
+    Markers markers;
+} Panel;
+
+typedef struct {
+    const char *name, *quantity;
+    Palette palette;
+    bool on_nodes, from_zero;
+    Index count;
+    Panel *panel;
+} Gallery;
+
+/* gallery.c */
+MUST_CHECK Status gallery_write(Scope *scope, const Page *page, const Mesh *mesh, const Gallery *gallery);
+MUST_CHECK Status gallery_write_numbers(Scope *scope, const Page *page, const Mesh *mesh,
+                                        const Gallery *gallery);
+ColourScale gallery_scale(const Mesh *mesh, const Gallery *gallery);
+
+static inline const char *plural(Index count)
+{
+    return count == 1 ? "" : "s";
+}
+
+#endif

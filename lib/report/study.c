@@ -1,0 +1,240 @@
+#include "report/study.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+double entry_of(const double *values, Index i)
+{
+    return values ? values[i] : NAN;
+}
+
+Status load_optional(Scope *scope, const StoreFile *file, const char *name, Shape shape, double **values)
+{
+    *values = NULL;
+    return store_has(file, name) ? store_load_reals(scope, file, name, &shape, values) : OK;
+}
+
+static bool same_values(const double *a, const double *b, Index count)
+{
+    for (Index i = 0; i < count; i++)
+        if (a[i] != b[i])
+            return false;
+    return true;
+}
+
+static bool same_times(const Sensors *a, const Sensors *b)
+{
+    return a->readings == b->readings && same_values(a->time, b->time, a->readings);
+}
+
+bool trials_compare(const Trial *a, const Trial *b)
+{
+    bool same = a->file && b->file && a->samples.problem == b->samples.problem &&
+                a->samples.count == b->samples.count && same_times(&a->sensors, &b->sensors);
+    for (Index i = 0; same && i < a->samples.count; i++)
+        same = a->samples.item[i].key == b->samples.item[i].key;
+    return same;
+}
+
+Index series_size(const Series *series, Index design)
+{
+    Index size = 0;
+    for (Index j = 0; j < series_designs(series)->sensors.name.count; j++)
+        size += series_uses(series, design, j) && !series_keeps(series, j);
+    return size;
+}
+
+StoreFiles study_files(const Study *study, const char *kind)
+{
+    StoreFiles found = {0};
+    for (Index i = study->files.count; i-- > 0;)
+        if (strcmp(study->files.item[i]->kind, kind) == 0)
+            found = (StoreFiles){found.count + 1, study->files.item + i};
+    return found;
+}
+
+static int by_stage_and_name(const void *first, const void *second)
+{
+    static const char stages[] = REPORT_KINDS;
+    const StoreFile *a = *(StoreFile *const *)first, *b = *(StoreFile *const *)second;
+    const int stage = (int)(strstr(stages, a->kind) - strstr(stages, b->kind));
+    return stage ? stage : strcmp(a->path, b->path);
+}
+
+static Status sort_files(Scope *scope, StoreFiles given, StoreFiles *sorted)
+{
+    ALLOC(scope, sorted->item, given.count);
+    for (Index i = 0; i < given.count; i++) {
+        bool again = false;
+        for (Index j = 0; j < i; j++)
+            again |= same_file(given.item[i]->path, given.item[j]->path);
+        if (!again)
+            sorted->item[sorted->count++] = given.item[i];
+    }
+    qsort(sorted->item, (size_t)sorted->count, sizeof *sorted->item, by_stage_and_name);
+    return OK;
+}
+
+static Status digest_mesh(Scope *scope, const StoreFile *file, Digest *digest)
+{
+    Mesh mesh;
+    TRY(mesh_read(scope, file, &mesh));
+    *digest = mesh_digest(0, &mesh);
+    return OK;
+}
+
+/* Their names and places only: one report may compare reading times or noise levels. */
+static Status digest_candidates(Scope *scope, const StoreFile *file, Digest *digest)
+{
+    Sensors sensors;
+    TRY(sensors_read(scope, file, &sensors));
+    *digest = 0;
+    for (Index j = 0; j < sensors.name.count; j++)
+        *digest = digest_text(*digest, sensors.name.item[j]);
+    if (sensors.xy)
+        *digest = digest_reals(*digest, sensors.xy, 2 * sensors.name.count);
+    return OK;
+}
+
+/* All the files that have the group must agree on it. `first` is one of them, or NULL. */
+static Status check_shared(Scope *scope, StoreFiles files, const char *group, const char *what,
+                           Status (*digest_of)(Scope *, const StoreFile *, Digest *), const StoreFile **first)
+{
+    Digest expected = 0, found;
+    *first = NULL;
+    for (Index i = 0; i < files.count; i++) {
+        SCRATCH(scratch, scope);
+        if (!store_has(files.item[i], group))
+            continue;
+        TRY(digest_of(scratch, files.item[i], &found));
+        if (*first && found != expected)
+            return FAIL(scope, "%s and %s have different %s; give the files of one run", (*first)->path,
+                        files.item[i]->path, what);
+        *first = *first ? *first : files.item[i];
+        expected = found;
+    }
+    return OK;
+}
+
+static Status read_trial(Scope *scope, StoreFile *file, Trial *trial)
+{
+    trial->file = file;
+    TRY(sensors_read(scope, file, &trial->sensors));
+    TRY(samples_read(scope, file, &trial->samples));
+    Shape weights = SHAPE(ANY, trial->sensors.name.count);
+    TRY(store_load_reals(scope, file, "/weights", &weights, &trial->weights));
+    trial->count = weights.size[0];
+    if (trial->count == 0)
+        return FAIL(scope, "%s: it holds no design", file->path);
+    return store_load_reals(scope, file, "/objective", &SHAPE(trial->count), &trial->objective);
+}
+
+static Status read_design(Scope *scope, StoreFile *file, Series *series)
+{
+    TRY(read_trial(scope, file, &series->fitted));
+    const Shape each = SHAPE(series->fitted.count);
+    double *sample;
+    TRY(load_optional(scope, file, "/kept", SHAPE(series->fitted.sensors.name.count), &series->kept));
+    TRY(load_optional(scope, file, "/bound", each, &series->bound));
+    TRY(load_optional(scope, file, "/gap", each, &series->gap));
+    TRY(load_optional(scope, file, "/gamma", each, &series->gamma));
+    TRY(load_optional(scope, file, "/fitted_sample", each, &sample));
+    series->method = entry_of(sample, 0) >= 0 ? DETERMINISTIC : series->gamma ? CONTINUATION : AWARE;
+    return OK;
+}
+
+static Status read_scores(Scope *scope, Series *series)
+{
+    const Trial *scored = &series->scored;
+    const StoreFile *file = scored->file;
+    const Index count = scored->count;
+    TRY(store_load_reals(scope, file, "/mean", &SHAPE(count), &series->mean));
+    TRY(store_load_reals(scope, file, "/standard_error", &SHAPE(count), &series->standard_error));
+    TRY(store_load_reals(scope, file, "/trace_reduction", &SHAPE(count, scored->samples.count),
+                         &series->reduction));
+    TRY(load_optional(scope, file, "/worth", SHAPE(count, scored->sensors.name.count), &series->worth));
+    TRY(store_read(scope, file, "/prior_trace", STORE_DOUBLE, SHAPE(1), &series->prior_trace));
+    if (!(series->prior_trace > 0))
+        return FAIL(scope, "%s: /prior_trace is not positive, so there is no variance to remove", file->path);
+    return store_read(scope, file, "/fitted_overlap", STORE_INDEX, SHAPE(1), &series->overlap);
+}
+
+/* The design file that has an evaluation's weights, and at best its reading times too; or NULL. */
+static Series *find_scored_design(Series *designs, Index count, const Trial *scored)
+{
+    Series *found = NULL;
+    for (Series *series = designs; series < designs + count; series++) {
+        const Trial *fitted = &series->fitted;
+        if (fitted->count == scored->count &&
+            same_values(fitted->weights, scored->weights, scored->count * scored->sensors.name.count) &&
+            (!found || (same_times(&fitted->sensors, &scored->sensors) &&
+                        (found->scored.file || !same_times(&found->fitted.sensors, &scored->sensors)))))
+            found = series;
+    }
+    return found;
+}
+
+static Status read_series(Scope *scope, Study *study)
+{
+    const StoreFiles designs = study_files(study, "design"), evaluations = study_files(study, "evaluation");
+    ALLOC(scope, study->series, designs.count + evaluations.count);
+    for (Index i = 0; i < designs.count; i++)
+        TRY(read_design(scope, designs.item[i], &study->series[study->series_count++]));
+    for (Index i = 0; i < evaluations.count; i++) {
+        Trial scored = {0};
+        TRY(read_trial(scope, evaluations.item[i], &scored));
+        Series *design = find_scored_design(study->series, designs.count, &scored), *series = design;
+        if (!design || design->scored.file) {
+            series = &study->series[study->series_count++];
+            *series = design ? *design : (Series){.method = GIVEN};
+        }
+        series->scored = scored;
+        TRY(read_scores(scope, series));
+    }
+    return OK;
+}
+
+/* Less is better: a design for all samples, scored, on other samples, and alone in its file. */
+static Index distance_from_answer(const Series *series)
+{
+    const Index method[] = {[AWARE] = 0, [CONTINUATION] = 0, [GIVEN] = 1, [DETERMINISTIC] = 2};
+    return 8 * method[series->method] + (series->scored.file ? 0 : 4) + (series->overlap ? 2 : 0) +
+           (series_designs(series)->count > 1);
+}
+
+static Status choose_answer(Scope *scope, const Report *report, Study *study)
+{
+    for (const Series *series = study->series; series < study->series + study->series_count; series++) {
+        if (report->design &&
+            !(series->fitted.file && same_file(series->fitted.file->path, report->design->path)))
+            continue;
+        for (Index d = 0; d < series_designs(series)->count; d++)
+            if ((report->budget == ANY || series_size(series, d) == report->budget) &&
+                (!study->answer || study->answer == series ||
+                 distance_from_answer(series) < distance_from_answer(study->answer))) {
+                study->answer = series;
+                study->answer_row = d;
+            }
+    }
+    if (!study->answer && report->budget != ANY)
+        return FAIL(scope, "no design here has %ld new sensors; give another --budget, or none",
+                    report->budget);
+    return OK;
+}
+
+Status study_read(Scope *scope, const Report *report, Study *study)
+{
+    *study = (Study){0};
+    const StoreFile *with_mesh, *with_sensors;
+    TRY(sort_files(scope, report->files, &study->files));
+    TRY(check_shared(scope, study->files, "/sensors", "candidates", digest_candidates, &with_sensors));
+    TRY(check_shared(scope, study->files, "/mesh", "meshes", digest_mesh, &with_mesh));
+    if (with_mesh) {
+        NEW(scope, Mesh, mesh, 1);
+        TRY(mesh_read(scope, with_mesh, mesh));
+        study->mesh = mesh;
+    }
+    TRY(read_series(scope, study));
+    return choose_answer(scope, report, study);
+}

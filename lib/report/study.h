@@ -1,0 +1,76 @@
+/* Private to the report: what its files hold, and how they belong together. */
+#ifndef OEDUU_REPORT_STUDY_H
+#define OEDUU_REPORT_STUDY_H
+
+#include "ensemble/sensors.h"
+#include "fem/mesh.h"
+#include "report/report.h"
+
+typedef enum { AWARE, DETERMINISTIC, CONTINUATION, GIVEN } Method;
+
+/* What a design file and an evaluation file both have: D designs, and the samples that they were put to. */
+typedef struct {
+    const StoreFile *file; /* NULL where a series has no such file */
+    Sensors sensors;
+    SampleSet samples;
+    Index count;
+    double *weights;   /* [D,s] */
+    double *objective; /* [D] */
+} Trial;
+
+/* A design file with an evaluation of it, or either alone. An array is NULL where no file has it. */
+typedef struct {
+    Trial fitted, scored;
+    Method method;
+    double *kept;                  /* [s] */
+    double *bound, *gap, *gamma;   /* [D] */
+    double *mean, *standard_error; /* [D] */
+    double *reduction;             /* [D,N] */
+    double *worth;                 /* [D,s] */
+    double prior_trace;
+    Index overlap; /* the scored samples that were also fitted on */
+} Series;
+
+typedef struct {
+    StoreFiles files; /* in the order of the pipeline, and then by name */
+    const Mesh *mesh; /* or NULL */
+    Index series_count;
+    Series *series;
+    const Series *answer; /* or NULL */
+    Index answer_row;
+} Study;
+
+MUST_CHECK Status study_read(Scope *scope, const Report *report, Study *study);
+
+StoreFiles study_files(const Study *study, const char *kind);
+
+/* A dataset of that shape, or NULL if the file has none. */
+MUST_CHECK Status load_optional(Scope *scope, const StoreFile *file, const char *name, Shape shape,
+                                double **values);
+
+/* True if their objectives come from the same samples and readings. */
+bool trials_compare(const Trial *a, const Trial *b);
+
+static inline const Trial *series_designs(const Series *series)
+{
+    return series->fitted.file ? &series->fitted : &series->scored;
+}
+
+static inline bool series_uses(const Series *series, Index design, Index sensor)
+{
+    const Trial *trial = series_designs(series);
+    return trial->weights[design * trial->sensors.name.count + sensor] > 0.5;
+}
+
+static inline bool series_keeps(const Series *series, Index sensor)
+{
+    return series->kept ? series->kept[sensor] != 0 : series_designs(series)->sensors.existing[sensor];
+}
+
+/* A design's new sensors. */
+Index series_size(const Series *series, Index design);
+
+/* An entry of an array that may be missing, or NaN. */
+double entry_of(const double *values, Index i);
+
+#endif

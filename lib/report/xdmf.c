@@ -1,0 +1,200 @@
+#include "report/xdmf.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef enum { NODES, TRIANGLES } Centre;
+
+static const struct Field {
+    const char *kind, *dataset;
+    Centre centre;
+    Index components;
+    bool has_steps; /* its first axis runs over samples or snapshots */
+} known_fields[] = {
+    {"permeability", "/log_permeability", TRIANGLES, 1, true},
+    {"permeability", "/true/log_permeability", TRIANGLES, 1, false},
+    {"permeability", "/map/log_permeability", TRIANGLES, 1, false},
+    {"flow", "/velocity", TRIANGLES, 2, true},
+    {"flow", "/pressure", TRIANGLES, 1, true},
+    {"flow", "/true/velocity", TRIANGLES, 2, false},
+    {"flow", "/true/pressure", TRIANGLES, 1, false},
+    {"flow", "/map/velocity", TRIANGLES, 2, false},
+    {"flow", "/map/pressure", TRIANGLES, 1, false},
+    {"plume", "/snapshots", NODES, 1, true},
+    {"plume", "/source", NODES, 1, false},
+    {"plume", "/velocity", TRIANGLES, 2, false},
+    {"posterior", "/variance", NODES, 1, true},
+    {"posterior", "/map", NODES, 1, true},
+    {"posterior", "/prior/variance", NODES, 1, false},
+    {"posterior", "/prior/mean", NODES, 1, false},
+    {"posterior", "/mean_variance", NODES, 1, false},
+    {"posterior", "/mean_map", NODES, 1, false},
+    {"posterior", "/map_spread", NODES, 1, false},
+};
+
+typedef struct {
+    FILE *xdmf;
+    const StoreFile *file;
+    const char *address; /* of the file, from the XDMF's folder, as XML text */
+    Index count[2];      /* by Centre */
+    Index steps;
+    bool as_series;
+} Writer;
+
+static bool has_field(const StoreFile *file, const struct Field *field)
+{
+    return strcmp(field->kind, file->kind) == 0 && store_has(file, field->dataset);
+}
+
+/* Relative, so that the two files can be moved together. */
+static Status find_address(Scope *scope, const char *file, const char *xdmf, const char **address)
+{
+    char from[PATH_MAX + 1], to[PATH_MAX];
+    const char *slash = strrchr(xdmf, '/'), *folder;
+    TRY(text_format(scope, &folder, "%.*s.", slash ? (int)(slash - xdmf) + 1 : 0, xdmf));
+    if (!realpath(folder, from) || !realpath(file, to))
+        return FAIL(scope, "cannot find the way from %s to %s: %s", xdmf, file, strerror(errno));
+    if (from[1])
+        memcpy(from + strlen(from), "/", 2);
+    size_t shared = 0;
+    for (size_t i = 0; from[i] && from[i] == to[i]; i++)
+        shared = from[i] == '/' ? i + 1 : shared;
+
+    NEW(scope, char, text, (Index)(3 * strlen(from) + 5 * strlen(to) + 3));
+    char *end = stpcpy(text, to[shared] == ' ' ? "./" : ""); /* readers trim the text */
+    for (const char *rest = from + shared; *rest; rest++)
+        end = stpcpy(end, *rest == '/' ? "../" : "");
+    for (const char *rest = to + shared; *rest; rest++) {
+        if (*rest == ':' || *rest == '|' || (unsigned char)*rest < ' ')
+            return FAIL(scope,
+                        "%s: XDMF cannot point through a name with ':', '|' or a control character; "
+                        "rename it, or write the XDMF beside it",
+                        file);
+        end += strchr("&<>", *rest) ? sprintf(end, "&#%d;", *rest) : sprintf(end, "%c", *rest);
+    }
+    *address = text;
+    return OK;
+}
+
+static void write_dimensions(const Writer *writer, Shape shape)
+{
+    fputs("<DataItem Dimensions=\"", writer->xdmf);
+    for (int axis = 0; axis < shape.rank; axis++)
+        fprintf(writer->xdmf, "%s%ld", axis ? " " : "", shape.size[axis]);
+    fputs("\" ", writer->xdmf);
+}
+
+static Status write_pointer(Scope *scope, const Writer *writer, const char *dataset, Shape shape,
+                            const char *type)
+{
+    TRY(store_shape(scope, writer->file, dataset, &shape));
+    write_dimensions(writer, shape);
+    fprintf(writer->xdmf, "NumberType=\"%s\" Precision=\"8\" Format=\"HDF\">%s:%s</DataItem>", type,
+            writer->address, dataset);
+    return OK;
+}
+
+static Status write_slab(Scope *scope, const Writer *writer, const char *dataset, Shape whole, Shape row,
+                         Index step)
+{
+    write_dimensions(writer, row);
+    fprintf(writer->xdmf,
+            "ItemType=\"HyperSlab\"><DataItem Dimensions=\"3 %d\" NumberType=\"Int\" Format=\"XML\">",
+            whole.rank);
+    if (whole.rank == 2) /* start, stride and count */
+        fprintf(writer->xdmf, "%ld 0 1 1 1 %ld</DataItem>", step, whole.size[1]);
+    else
+        fprintf(writer->xdmf, "%ld 0 0 1 1 1 1 %ld %ld</DataItem>", step, whole.size[1], whole.size[2]);
+    TRY(write_pointer(scope, writer, dataset, whole, "Float"));
+    fputs("</DataItem>", writer->xdmf);
+    return OK;
+}
+
+static Status write_copy(Scope *scope, const Writer *writer, const char *dataset, Shape whole, Shape row,
+                         Index step)
+{
+    SCRATCH(scratch, scope);
+    const Index count = row.size[0] * (row.rank > 1 ? row.size[1] : 1);
+    NEW(scratch, double, values, count);
+    TRY(store_read_row(scope, writer->file, dataset, STORE_DOUBLE, whole, step, values));
+    write_dimensions(writer, row);
+    fputs("NumberType=\"Float\" Precision=\"8\" Format=\"XML\">", writer->xdmf);
+    for (Index i = 0; i < count; i++)
+        fprintf(writer->xdmf, "%.17g\n", values[i]);
+    fputs("</DataItem>", writer->xdmf);
+    return OK;
+}
+
+static Status write_field(Scope *scope, const Writer *writer, const struct Field *field, Index step)
+{
+    const Index count = writer->count[field->centre];
+    const bool vector = field->components > 1;
+    const Shape row = vector ? SHAPE(count, 2) : SHAPE(count);
+    const Shape whole = vector ? SHAPE(writer->steps, count, 2) : SHAPE(writer->steps, count);
+    fprintf(writer->xdmf, "<Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"%s\">", field->dataset + 1,
+            vector ? "Vector" : "Scalar", field->centre == NODES ? "Node" : "Cell");
+    if (field->has_steps)
+        TRY((writer->as_series ? write_slab : write_copy)(scope, writer, field->dataset, whole, row, step));
+    else
+        TRY(write_pointer(scope, writer, field->dataset, row, "Float"));
+    fputs("</Attribute>\n", writer->xdmf);
+    return OK;
+}
+
+static Status write_grid(Scope *scope, const Writer *writer, Index step, double time)
+{
+    fprintf(writer->xdmf, "<Grid Name=\"%s\" GridType=\"Uniform\">\n", writer->file->kind);
+    if (writer->as_series)
+        fprintf(writer->xdmf, "<Time Value=\"%.17g\"/>\n", time);
+    fprintf(writer->xdmf, "<Topology TopologyType=\"Triangle\" NumberOfElements=\"%ld\">",
+            writer->count[TRIANGLES]);
+    TRY(write_pointer(scope, writer, "/mesh/triangles", SHAPE(writer->count[TRIANGLES], 3), "Int"));
+    fputs("</Topology>\n<Geometry GeometryType=\"XY\">", writer->xdmf);
+    TRY(write_pointer(scope, writer, "/mesh/nodes", SHAPE(writer->count[NODES], 2), "Float"));
+    fputs("</Geometry>\n", writer->xdmf);
+    for (const struct Field *field = known_fields; field < known_fields + COUNT_OF(known_fields); field++)
+        if (has_field(writer->file, field) && (writer->steps || !field->has_steps))
+            TRY(write_field(scope, writer, field, step));
+    fputs("</Grid>\n", writer->xdmf);
+    return OK;
+}
+
+Status xdmf_write(Scope *scope, const StoreFile *file, const char *path, bool as_series, FILE *xdmf,
+                  Names *fields)
+{
+    if (!store_has(file, "/mesh"))
+        return FAIL(scope, "%s: it has no mesh to show its fields on; read them with h5dump or h5py",
+                    file->path);
+    const bool snapshots = strcmp(file->kind, "plume") == 0;
+    Shape nodes = SHAPE(ANY, 2), triangles = SHAPE(ANY, 3), steps = SHAPE(ANY);
+    double *time = NULL;
+    TRY(store_shape(scope, file, "/mesh/nodes", &nodes));
+    TRY(store_shape(scope, file, "/mesh/triangles", &triangles));
+    const char *clock = snapshots ? "/snapshot_time" : "/sample/index";
+    if (snapshots && !store_has(file, clock))
+        steps.size[0] = 0;
+    else
+        TRY(store_load_reals(scope, file, clock, &steps, &time));
+    Writer writer = {
+        xdmf, file, NULL, {nodes.size[0], triangles.size[0]}, steps.size[0], as_series && steps.size[0]};
+    TRY(find_address(scope, file->path, path, &writer.address));
+
+    fputs("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"3.0\">\n<Domain>\n", xdmf);
+    if (writer.as_series) {
+        fputs("<Grid Name=\"steps\" GridType=\"Collection\" CollectionType=\"Temporal\">\n", xdmf);
+        for (Index step = 0; step < writer.steps; step++)
+            TRY(write_grid(scope, &writer, step, time[step]));
+        fputs("</Grid>\n", xdmf);
+    } else {
+        TRY(write_grid(scope, &writer, snapshots ? writer.steps - 1 : 0, 0));
+    }
+    fputs("</Domain>\n</Xdmf>\n", xdmf);
+
+    *fields = (Names){0};
+    for (Index i = 0; i < COUNT_OF(known_fields); i++)
+        if (has_field(file, &known_fields[i]))
+            TRY(names_append(scope, fields, known_fields[i].dataset + 1));
+    return OK;
+}
