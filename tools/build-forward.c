@@ -6,7 +6,7 @@
 
 /* The default cut's part of the operator's norm at the paper's constants, with room to spare. A weaker signal
  * needs a finer cut for the same relative error in tr K. */
-static const double RELATIVE_CUT = 5e-6;
+static const double RELATIVE_CUT = 7e-6;
 
 typedef struct {
     TransportSettings transport;

@@ -140,7 +140,7 @@ static Status try_quick_routes(Scope *scope, Job *job, Route *route, bool *found
     const struct {
         Precision precision;
         double reach, tail;
-    } attempts[] = {{SINGLE, SINGLE_REACH, 0.1}, {DOUBLE, SERIES_REACH, 0.01}};
+    } attempts[] = {{SINGLE, SINGLE_REACH, 1}, {DOUBLE, SERIES_REACH, 0.01}};
     for (Index i = 0; i < (stepping == CAYLEY_SERIES ? 2 : 1) && !*found; i++) {
         if (!(allowed >= attempts[i].reach * norm))
             continue;

@@ -9,16 +9,19 @@
 
 #include <stdint.h>
 
-enum { LINE_BYTES = 64, LANE_LINES = 3, MOST_MIXED = 8 };
+enum { LINE_BYTES = 64, LANE_LINES = 3, MOST_MIXED = 8, STEP_ROWS = 4 };
 
-/* One step sets a row of the output to a weighted sum of rows of the input, and then of the output. */
+/* One step sets STEP_ROWS rows of the output to weighted sums of rows of the input, and then of the output.
+ * Neighbouring rows of a factor have mostly the same sources, so each load serves several sums. */
 typedef struct {
-    int32_t target, from_input, from_output;
+    int32_t target[STEP_ROWS];
+    int32_t from_input, from_output;
 } LaneStep;
 
-/* A linear map as a list of steps. Their terms follow one another in `source` and the weights. */
+/* A linear map as a list of steps. Their sources follow one another, each with STEP_ROWS weights. */
 typedef struct {
-    Index input_rows, output_rows, step_count, term_count;
+    Index input_rows, output_rows, step_count;
+    Index term_count; /* of the sparse matrices behind it, without the steps' padding */
     LaneStep *step;
     int32_t *source;
     double *weight;

@@ -19,35 +19,52 @@
 typedef REAL KERNEL(Vector) __attribute__((vector_size(VECTOR_BYTES), may_alias));
 #define VECTOR KERNEL(Vector)
 
-/* `width` is a constant in each copy, so the sums stay in registers. */
-TARGET __attribute__((always_inline)) static inline void
-KERNEL(run_width)(const LaneMap *map, const VECTOR *in, VECTOR *out, const Index width)
+#define INLINED TARGET __attribute__((always_inline)) static inline
+
+INLINED void KERNEL(gather)(const int32_t *source, const REAL *weight, Index count, const VECTOR *rows,
+                            const Index width, VECTOR sum[STEP_ROWS][LANE_LINES])
 {
+    for (Index e = 0; e < count; e++) {
+        const VECTOR *row = rows + source[e] * width * (LINE_BYTES / VECTOR_BYTES);
+        for (Index v = 0; v < width; v++)
+            for (Index i = 0; i < STEP_ROWS; i++)
+                sum[i][v] += weight[e * STEP_ROWS + i] * row[v];
+    }
+}
+
+/* A row of `width` cache lines is done in strips of `width` vectors. That is a constant in each copy of this
+ * function, so the twelve sums at most stay in registers, of which SSE and AVX2 have sixteen. */
+INLINED void KERNEL(run_width)(const LaneMap *map, const VECTOR *in, VECTOR *out, const Index width)
+{
+    const Index stride = width * (LINE_BYTES / VECTOR_BYTES);
     const int32_t *source = map->source;
     const REAL *weight = map->WEIGHTS;
     for (const LaneStep *next = map->step, *end = next + map->step_count; next < end; next++) {
-        const LaneStep step = *next;
-        VECTOR sum[LANE_LINES * LINE_BYTES / VECTOR_BYTES] = {0};
-        for (int32_t term = 0; term < step.from_input; term++, source++, weight++)
-            for (Index v = 0; v < width; v++)
-                sum[v] += *weight * in[*source * width + v];
-        for (int32_t term = 0; term < step.from_output; term++, source++, weight++)
-            for (Index v = 0; v < width; v++)
-                sum[v] += *weight * out[*source * width + v];
-        for (Index v = 0; v < width; v++)
-            out[step.target * width + v] = sum[v];
+        const Index inputs = next->from_input, outputs = next->from_output;
+        for (Index strip = 0; strip < stride; strip += width) {
+            VECTOR sum[STEP_ROWS][LANE_LINES] = {{{0}}};
+            KERNEL(gather)(source, weight, inputs, in + strip, width, sum);
+            KERNEL(gather)(source + inputs, weight + inputs * STEP_ROWS, outputs, out + strip, width, sum);
+            for (Index i = 0; i < STEP_ROWS; i++) {
+                VECTOR *row = out + next->target[i] * stride + strip;
+                for (Index v = 0; v < width; v++)
+                    row[v] = sum[i][v];
+            }
+        }
+        source += inputs + outputs;
+        weight += (inputs + outputs) * STEP_ROWS;
     }
 }
 
 TARGET static void KERNEL(run)(const LaneMap *map, Matrix in, Matrix out)
 {
-    const Index lines = in.cols * (Index)sizeof(REAL) / LINE_BYTES, per_line = LINE_BYTES / VECTOR_BYTES;
+    const Index lines = in.cols * (Index)sizeof(REAL) / LINE_BYTES;
     if (lines == 1)
-        KERNEL(run_width)(map, in.data, out.data, per_line);
+        KERNEL(run_width)(map, in.data, out.data, 1);
     else if (lines == 2)
-        KERNEL(run_width)(map, in.data, out.data, 2 * per_line);
+        KERNEL(run_width)(map, in.data, out.data, 2);
     else
-        KERNEL(run_width)(map, in.data, out.data, LANE_LINES * per_line);
+        KERNEL(run_width)(map, in.data, out.data, LANE_LINES);
 }
 
 /* Reads each state once, for up to MOST_MIXED sums. Absent states repeat the first, with weight 0. */
@@ -74,6 +91,7 @@ TARGET static void KERNEL(mix)(Matrix weights, Matrix states, Matrix sums)
     }
 }
 
+#undef INLINED
 #undef VECTOR
 #undef REAL
 #undef WEIGHTS

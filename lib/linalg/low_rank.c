@@ -1,6 +1,7 @@
 #include "linalg/low_rank.h"
 
 #include "linalg/dense.h"
+#include "linalg/lanes.h"
 #include "linalg/span.h"
 
 #include <math.h>
@@ -8,27 +9,45 @@
 /* What is left of a row of length 1, below which it counts as a combination of the others. */
 static const double ROUNDING = 1e-14;
 
-/* Adds each row of a, with a random sign, to one row in each half of the sketch. For any P, the mean of
- * |sketch P|^2 is then |a P|^2, at a small part of the cost of a dense Gaussian sketch. */
-static void draw_sketch(Matrix a, Random *random, Matrix sketch)
+/* Each pass over the matrix draws this many of the span's blocks. */
+enum { BLOCKS_A_PASS = 8 };
+
+/* In each block of the sketch, a row of a is added with random weights to the rows of one random step. For
+ * any P, the mean of |block P|^2 is then |a P|^2, at a small part of the cost of a dense Gaussian sketch. */
+static Status draw_sketch(Scope *scope, Matrix a, Random *random, Matrix *sketch)
 {
-    const Index half = sketch.rows / 2;
-    matrix_zero(sketch);
-    for (Index i = 0; i < a.rows; i++)
-        for (Index first = 0; first < sketch.rows; first += half) {
-            const Index draw = random_below(random, 2 * half);
-            matrix_add(draw % 2 ? M_SQRT1_2 : -M_SQRT1_2, matrix_rows(a, i, 1),
-                       matrix_rows(sketch, first + draw / 2, 1));
+    SCRATCH(scratch, scope);
+    enum { ENTRIES = BLOCKS_A_PASS * STEP_ROWS };
+    const double scale = sqrt(12.0 / 13 / STEP_ROWS); /* sizes uniform on [1/2, 3/2] have mean square 13/12 */
+    Sparse transposed, weights;
+    LaneMap map;
+    TRY(sparse_new(scratch, a.rows, (Index)BLOCKS_A_PASS * SPAN_BLOCK, a.rows * ENTRIES, &transposed));
+    for (Index i = 0, e = 0; i < a.rows; i++) {
+        for (Index block = 0; block < BLOCKS_A_PASS; block++) {
+            const Index first = block * SPAN_BLOCK + STEP_ROWS * random_below(random, SPAN_BLOCK / STEP_ROWS);
+            for (Index k = 0; k < STEP_ROWS; k++, e++) {
+                const double draw = 2 * random_uniform(random) - 1;
+                transposed.column[e] = first + k;
+                transposed.value[e] = scale * (draw + copysign(0.5, draw));
+            }
         }
+        transposed.start[i + 1] = e;
+    }
+    TRY(sparse_transpose(scratch, transposed, &weights));
+    TRY(lane_map_product(scratch, weights, &map));
+    return lanes_apply(scope, &map, a, sketch);
 }
 
 static Status find_rows(Scope *scope, Matrix a, double allowed, Random random, LowRank *factors)
 {
     SCRATCH(scratch, scope);
     Span span;
+    Matrix sketch = {0};
     TRY(span_new(scratch, allowed > 0 ? a.rows : 0, a.cols, a.precision, &span));
-    while (span_has_room(&span)) {
-        draw_sketch(a, &random, span_next(&span));
+    for (Index block = 0; span_has_room(&span); block = (block + 1) % BLOCKS_A_PASS) {
+        if (block == 0)
+            TRY(draw_sketch(scratch, a, &random, &sketch));
+        matrix_copy(matrix_rows(sketch, block * SPAN_BLOCK, SPAN_BLOCK), span_next(&span));
         factors->missed = span_measure(&span);
         if (factors->missed <= allowed && span.count > 0)
             return span_basis(scope, &span, &factors->rows);
