@@ -35,19 +35,20 @@ $(foreach tol,$(TOLERANCES),\
     $(call oeduu_stage_of,basis-clustered-$(tol).h5,\
         crf-basis $(forward_files) --partition @/clusters.h5 --tol $(tol)))
 
-# Figure 1: the three-bump source in the true flow. PLUME_OPTIONS repeats any change to the sensors.
-oeduu_true_flow = $(firstword $(flow_files)) --flow true --release -1,-1
-plume.h5 = simulate-plume $(oeduu_true_flow) --snapshots 0,3,8,13 $(PLUME_OPTIONS)
-true-forward.h5 = build-forward $(oeduu_true_flow) $(FORWARD_OPTIONS)
+# Figure 1: the three-bump source in the true flow.
+oeduu_true_flow = $(firstword $(flow_files)) --flow true $(FORWARD_OPTIONS)
+plume.h5 = simulate-plume $(oeduu_true_flow) --release 0,0 --snapshots 0,3,8,13
 
 # Figures 2 and 3: that source as all sensors see it, and as two designs do. D1 is fitted on all samples
 # and D2 on one. Figures 4 and 5 show the permeability and flow files.
+readings.h5 = simulate-plume $(oeduu_true_flow) --release -1,-1
+true-forward.h5 = build-forward $(oeduu_true_flow) --release -1,-1
 design.h5 = optimize-design $(forward_files) --budget $(BUDGET)
 evaluation.h5 = evaluate-design $(held-out-forward_files) --design @/design.h5
 single-design.h5 = optimize-design $(forward_files) --each-sample --samples 1 --budget $(BUDGET)
-all-sensors.h5 = infer-source @/true-forward.h5 --readings @/plume.h5 --sensors all
-D1.h5 = infer-source @/true-forward.h5 --readings @/plume.h5 --design @/design.h5
-D2.h5 = infer-source @/true-forward.h5 --readings @/plume.h5 --design @/single-design.h5
+all-sensors.h5 = infer-source @/true-forward.h5 --readings @/readings.h5 --sensors all
+D1.h5 = infer-source @/true-forward.h5 --readings @/readings.h5 --design @/design.h5
+D2.h5 = infer-source @/true-forward.h5 --readings @/readings.h5 --design @/single-design.h5
 STAGES += plume.h5 evaluation.h5 all-sensors.h5 D1.h5 D2.h5
 
 # Figures 6 and 7: designs of each size from all samples and from single ones, scored on those held out.
@@ -69,6 +70,6 @@ $(call oeduu_scored,deterministic,fewer-,$(oeduu_each_sample))
 
 report.html := make-report --layout paper --design @/design.h5 $(permeability_files) $(flow_files) \
     $(addprefix @/,$(filter %.h5,$(STAGES))) $(oeduu_gnuplot) $(REPORT_OPTIONS)
-STAGES += clusters.h5 true-forward.h5 design.h5 single-design.h5 report.html
+STAGES += clusters.h5 readings.h5 true-forward.h5 design.h5 single-design.h5 report.html
 
 include $(OEDUU_RULES)stages.mk

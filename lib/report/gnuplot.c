@@ -36,7 +36,8 @@ static int run_on_files(const char *program, FILE *const stream[STREAMS], int *s
     for (int i = 0; i < STREAMS && !error; i++)
         error = posix_spawn_file_actions_adddup2(&actions, fileno(stream[i]), i);
     pid_t child;
-    char *const arguments[] = {"gnuplot", "--default-settings", NULL};
+    /* Unless it is named, gnuplot reads its input a byte at a time. */
+    char *const arguments[] = {"gnuplot", "--default-settings", "/dev/stdin", NULL};
     if (!error)
         error = posix_spawnp(&child, program, &actions, NULL, arguments, environ);
     posix_spawn_file_actions_destroy(&actions);

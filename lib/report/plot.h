@@ -7,7 +7,7 @@
 
 #include <stdio.h>
 
-typedef enum { VIRIDIS, MAGMA, CIVIDIS } Palette;
+typedef enum { VIRIDIS, MAGMA } Palette;
 
 typedef struct {
     const char *label;

@@ -5,13 +5,12 @@
 
 #include <math.h>
 
-enum { BAR_HEIGHT = 60, BAR_WIDTH = 280, TALLEST = 520, MOST_PIXELS = 720, LEVELS = 255, LINE_SPACING = 15 };
+enum { BAR_HEIGHT = 60, BAR_WIDTH = 280, TALLEST = 520, MOST_PIXELS = 720, LINE_SPACING = 15 };
 
 /* Perceptually uniform, and readable with any common colour blindness. Nine even stops of each. */
 static const unsigned palettes[][9] = {
     [VIRIDIS] = {0x440154, 0x472d7b, 0x3b528b, 0x2c728e, 0x21918c, 0x28ae80, 0x5ec962, 0xaddc30, 0xfde725},
     [MAGMA] = {0x000004, 0x1d1147, 0x51127c, 0x832681, 0xb73779, 0xe75263, 0xfc8961, 0xfec488, 0xfcfdbf},
-    [CIVIDIS] = {0x00224e, 0x1a386f, 0x434e6c, 0x61656f, 0x7d7c78, 0x9b9476, 0xbcae6c, 0xdec958, 0xfee838},
 };
 
 /* The part of the plane that is drawn, in the user's coordinates. */
@@ -47,7 +46,7 @@ static void write_bar(FILE *script, Canvas canvas, ColourScale scale, double cen
 }
 
 /* gnuplot draws a bar only for a plot that uses the palette. This one lies outside the axes. */
-#define PLOT_NOTHING "plot '+' using (-1):(-1):(0) with points palette"
+#define PLOT_NOTHING "plot '+' using (-1e300):(-1e300):(0) with points palette"
 
 Status plot_colour_bar(Scope *scope, FILE *script, const void *subject, int width)
 {
@@ -57,7 +56,8 @@ Status plot_colour_bar(Scope *scope, FILE *script, const void *subject, int widt
     canvas_begin(script, canvas);
     write_scale(script, *scale);
     write_bar(script, canvas, *scale, 0.5 * width);
-    fputs("unset border\nunset xtics\nunset ytics\n" PLOT_NOTHING "\n", script);
+    fputs("unset border\nunset xtics\nunset ytics\nset xrange [0:1]\nset yrange [0:1]\n" PLOT_NOTHING "\n",
+          script);
     return OK;
 }
 
@@ -105,21 +105,14 @@ static Canvas begin_map(FILE *script, const Map *map, Frame frame, int width)
     return canvas;
 }
 
-/* As whole numbers, which are quick to write and to read. */
+/* In binary, after the plot command that asks for it. */
 static void write_field(FILE *script, const Map *map, const Raster *raster)
 {
-    fputs("$field << END\n", script);
-    for (Index row = 0; row < raster->rows; row++) {
+    for (Index row = 0; row < raster->rows; row++)
         for (Index col = 0; col < raster->cols; col++) {
-            const double value = raster_value(raster, map->field, map->on_nodes, col, row);
-            const double level = (value - map->scale.low) / scale_span(map->scale) * LEVELS;
-            fprintf(script, "%ld ", isnan(value) ? -1 : lround(fmin(fmax(level, 0), LEVELS)));
+            const double value = raster_value(raster, map->field, map->on_nodes, col, row) - map->scale.low;
+            fwrite(&value, sizeof value, 1, script);
         }
-        fputs("\n", script);
-    }
-    fprintf(script,
-            "END\nx(i) = (i + 0.5) * %.17e\ny(j) = (j + 0.5) * %.17e\nz(k) = k < 0 ? NaN : k * %.17e\n",
-            raster->pixel.x, raster->pixel.y, scale_span(map->scale) / LEVELS);
 }
 
 static void write_streamlines(FILE *script, const Streamlines *lines)
@@ -187,12 +180,11 @@ Status plot_map(Scope *scope, FILE *script, const void *subject, int width)
     const Frame frame = find_frame(map);
     const Canvas canvas = begin_map(script, map, frame, width);
     Streamlines lines = {0};
+    Raster raster = {0};
     if (map->field) {
-        Raster raster;
         const double zoom = fmin(1.5, MOST_PIXELS / fmax(canvas.inner_width, canvas.inner_height));
         TRY(raster_new(scratch, map->mesh, lround(zoom * canvas.inner_width) + 2,
                        lround(zoom * canvas.inner_height) + 2, &raster));
-        write_field(script, map, &raster);
         if (map->velocity)
             TRY(raster_streamlines(scratch, &raster, map->velocity, lround(LINE_SPACING * zoom), &lines));
     }
@@ -201,7 +193,11 @@ Status plot_map(Scope *scope, FILE *script, const void *subject, int width)
 
     fputs(PLOT_NOTHING, script);
     if (map->field)
-        fputs(", $field matrix using (x($1)):(y($2)):(z($3)) with image", script);
+        fprintf(script,
+                ", '-' binary array=(%ld,%ld) format='%%double' dx=%.17e dy=%.17e origin=(%.17e,%.17e) "
+                "with image",
+                raster.cols, raster.rows, raster.pixel.x, raster.pixel.y, raster.pixel.x / 2,
+                raster.pixel.y / 2);
     if (lines.count)
         fprintf(script,
                 ", $lines with lines lw 0.8 lc rgb '#90ffffff'"
@@ -210,5 +206,7 @@ Status plot_map(Scope *scope, FILE *script, const void *subject, int width)
     if (map->markers.count)
         plot_markers(script, map, canvas);
     fputs("\n", script);
+    if (map->field)
+        write_field(script, map, &raster);
     return OK;
 }

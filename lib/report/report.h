@@ -6,7 +6,8 @@
 
 #include <stdio.h>
 
-#define REPORT_KINDS "permeability flow forward clusters basis design evaluation plume posterior"
+#define REPORT_KINDS                                                                                         \
+    "permeability or flow or forward or clusters or basis or design or evaluation or plume or posterior"
 
 typedef enum { ANSWER_FIRST, AS_THE_PAPER } Layout;
 

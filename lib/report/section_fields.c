@@ -112,7 +112,7 @@ Status section_sources(Scope *scope, Page *page, const Study *study)
     for (Index i = 0; i < posteriors.count; i++)
         if (store_has(posteriors.item[i], "/mean_map"))
             TRY(add_posterior(scope, study, posteriors.item[i], "/mean_map", &gallery));
-    if (!gallery.count)
+    if (gallery.count == (plumes.count > 0))
         return OK;
     page_heading(page, "The source, as the sensors see it");
     page_paragraph(page, "The most probable (MAP) source, given the readings at the marked places.");
@@ -124,7 +124,7 @@ Status section_variance(Scope *scope, Page *page, const Study *study)
     const StoreFiles posteriors = mapped_files(study, "posterior");
     if (!posteriors.count)
         return OK;
-    Gallery gallery = {"variance", "variance of the source", VIRIDIS, true, true, 1};
+    Gallery gallery = {"variance", "variance of the source", MAGMA, true, true, 1};
     ALLOC(scope, gallery.panel, posteriors.count + 1);
     gallery.panel[0] = (Panel){"With no sensors (the prior)", "prior"};
     TRY(load_field(scope, study->mesh, posteriors.item[0], "/prior/variance", &gallery, gallery.panel));
@@ -156,7 +156,7 @@ Status section_truth(Scope *scope, Page *page, const Study *study)
     if (!files.count || !store_has(files.item[0], "/true") || !store_has(files.item[0], "/map"))
         return OK;
     Panel panels[] = {{"The true field", "true"}, {"The most probable (MAP) field", "map"}};
-    const Gallery gallery = {"true-permeability", "ln permeability", CIVIDIS, false, false, 2, panels};
+    const Gallery gallery = {"true-permeability", "ln permeability", VIRIDIS, false, false, 2, panels};
     TRY(load_field(scope, study->mesh, files.item[0], "/true/log_permeability", &gallery, &panels[0]));
     TRY(load_field(scope, study->mesh, files.item[0], "/map/log_permeability", &gallery, &panels[1]));
     TRY(load_heads(scope, files.item[0], &panels[1].markers));
@@ -191,7 +191,7 @@ Status section_samples(Scope *scope, Page *page, const Study *study)
         TRY(samples_join(scope, flow_files, &flows));
     const bool with_map = store_has(files.item[0], "/map");
     Panel panels[SHOWN_SAMPLES + 1] = {0};
-    Gallery gallery = {"permeability", "ln permeability", CIVIDIS, false, false, 0, panels};
+    Gallery gallery = {"permeability", "ln permeability", VIRIDIS, false, false, 0, panels};
     while (gallery.count < index_min(fields.count, SHOWN_SAMPLES + !with_map))
         TRY(add_sample(scope, study->mesh, &fields, &flows, &gallery));
     if (with_map) {

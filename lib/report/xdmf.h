@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-#define XDMF_KINDS "permeability flow plume posterior"
+#define XDMF_KINDS "permeability or flow or plume or posterior"
 
 /* `path` is where the XDMF will lie. Without `as_series` there is one grid, which meshio reads too: it points
  * to the fields that are whole datasets, and holds a copy of the first sample's, or the last snapshot's.
