@@ -135,6 +135,9 @@ Status heading_match(Scope *scope, Wanted wanted, Row row, Separator separator, 
         for (Index c = 0; c < wanted.count; c++)
             if (wanted.column[c].optional == optional)
                 place_column(wanted, c, layout);
+    for (Index c = 0; c < wanted.count; c++)
+        if (!layout->tied[c] && is_taken(wanted, layout, layout->rival[c]))
+            layout->rival[c] = ABSENT;
     return OK;
 }
 

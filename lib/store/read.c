@@ -27,11 +27,7 @@ bool store_has(const StoreFile *file, const char *name)
     return exists;
 }
 
-typedef struct {
-    char text[128];
-} ShapeText;
-
-static ShapeText describe(Shape shape)
+ShapeText store_describe(Shape shape)
 {
     ShapeText out = {""};
     for (int axis = 0, used = 0; axis < shape.rank; axis++)
@@ -72,7 +68,7 @@ static Status open_dataset(Scope *scope, const StoreFile *file, const char *name
         return FAIL(scope, "%s: %s claims %.3g values, which is too many", file->path, name, values);
     if (!matches(found, *shape))
         return FAIL(scope, "%s: %s has shape [%s], where [%s] is needed", file->path, name,
-                    describe(found).text, describe(*shape).text);
+                    store_describe(found).text, store_describe(*shape).text);
     *shape = found;
     return OK;
 }
@@ -113,6 +109,9 @@ static Status read_values(Scope *scope, const StoreFile *file, const char *name,
     const H5T_class_t class = H5Tget_class(store_own(handles, H5Dget_type(dataset)));
     if (class != H5T_INTEGER && class != H5T_FLOAT && class != H5T_NO_CLASS)
         return FAIL(scope, "%s: %s must hold real numbers", file->path, name);
+    if (!file->kind && H5Pall_filters_avail(store_own(handles, H5Dget_create_plist(dataset))) == 0)
+        return FAIL(scope, "%s: %s is compressed with a filter that is not installed; use gzip or none",
+                    file->path, name);
     if (row != ANY && row >= shape->size[0])
         return FAIL(scope, "%s: %s has %ld rows, where more are needed", file->path, name, shape->size[0]);
     if (store_select(handles, dataset, *shape, row, &in_file, &in_memory) != OK ||
@@ -173,12 +172,17 @@ static Status read_names(Scope *scope, const StoreFile *file, const char *name, 
     SCRATCH(handles, scope);
     hid_t dataset;
     TRY(open_dataset(handles, file, name, &shape, &dataset));
-    return store_get_strings(scope, file, name, dataset, shape.size[0], names);
+    return store_get_strings(scope, file, name, dataset, store_value_count(shape, ANY), names);
+}
+
+Status store_load_strings(Scope *scope, const StoreFile *file, const char *name, Shape shape, Names *names)
+{
+    Status status;
+    LOCKED(status = read_names(scope, file, name, shape, names))
+    return status;
 }
 
 Status store_load_names(Scope *scope, const StoreFile *file, const char *name, Index count, Names *names)
 {
-    Status status;
-    LOCKED(status = read_names(scope, file, name, SHAPE(count), names))
-    return status;
+    return store_load_strings(scope, file, name, SHAPE(count), names);
 }

@@ -30,6 +30,12 @@ typedef struct {
 
 #define SHAPE(...) ((Shape){(int)(sizeof((Index[]){__VA_ARGS__}) / sizeof(Index)), {__VA_ARGS__}})
 
+/* "3,4,any", for messages. */
+typedef struct {
+    char text[128];
+} ShapeText;
+ShapeText store_describe(Shape shape);
+
 /* Opening. `kinds` is one kind, or several as in "forward or basis". The file closes with the scope. */
 MUST_CHECK Status store_open(Scope *scope, const char *path, const char *kinds, StoreFile **file);
 MUST_CHECK Status store_open_foreign(Scope *scope, const char *path, StoreFile **file);
@@ -60,6 +66,8 @@ MUST_CHECK Status store_load_matrix(Scope *scope, const StoreFile *file, const c
                                     Index cols, Matrix *matrix);
 MUST_CHECK Status store_load_names(Scope *scope, const StoreFile *file, const char *name, Index count,
                                    Names *names);
+MUST_CHECK Status store_load_strings(Scope *scope, const StoreFile *file, const char *name, Shape shape,
+                                     Names *names);
 
 /* Writing. */
 MUST_CHECK Status store_write(Scope *scope, StoreFile *file, const char *name, const char *description,

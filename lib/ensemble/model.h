@@ -1,0 +1,39 @@
+/* A linear model made elsewhere, and its way into a forward file. */
+#ifndef OEDUU_ENSEMBLE_MODEL_H
+#define OEDUU_ENSEMBLE_MODEL_H
+
+#include "ensemble/covariance.h"
+#include "ensemble/ensemble.h"
+
+typedef struct Model {
+    Index samples;
+    Sensors sensors;
+    Names goal_name;
+    Prior prior;
+    Digest prior_digest; /* of the numbers as given, which no rounding here has touched */
+
+    /* Fills a zeroed [s r + goals, n] with one sample's operator over its goals. Any thread may call it. */
+    Status (*read)(Scope *scope, const struct Model *model, Index sample, Matrix rows);
+    const void *source;
+} Model;
+
+/* Sets independent noise from standard deviations [s r], for sensors that sensors_new made. */
+void model_set_noise(Model *model, const double *deviation);
+
+/* These set the prior, with a mean of zero, and its digest. */
+MUST_CHECK Status model_set_variance(Scope *scope, Model *model, const double *variance, Names name,
+                                     Sparse mass);
+MUST_CHECK Status model_set_covariance(Scope *scope, Model *model, Covariance covariance, Sparse mass);
+
+/* Refuses, before anything is allocated, a model of these sizes that could not be imported. */
+MUST_CHECK Status model_require_memory(Scope *scope, Index samples, Index sensors, Index readings,
+                                       Index goals, Index unknowns);
+
+/* Streams the samples through, numbering them from `first`. `cut` is sample_compress's. */
+MUST_CHECK Status model_write(Scope *scope, Model *model, Index first, double cut, StoreFile *file,
+                              Index *largest_rank);
+
+/* Opens the HDF5 file that import-forward(1) describes. */
+MUST_CHECK Status model_open(Scope *scope, const char *path, Model *model);
+
+#endif

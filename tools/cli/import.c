@@ -1,0 +1,104 @@
+#include "cli/import.h"
+
+#include <math.h>
+
+Status run_import(Run *run, Model *model, ImportSettings settings, StoreFile *file)
+{
+    const Sensors *sensors = &model->sensors;
+    Index rank, existing = 0;
+    TRY(model_write(run->scope, model, settings.first, settings.cut, file, &rank));
+    for (Index j = 0; j < sensors->name.count; j++)
+        existing += sensors->existing[j];
+    fputs("samples\tcandidates\texisting\treadings\tunknowns\tgoals\tlargest_rank\tprior_trace\n",
+          run->summary);
+    fprintf(run->summary, "%ld\t%ld\t%ld\t%ld\t%ld\t%ld\t%ld\t%.9g\n", model->samples,
+            sensors->name.count - existing, existing, sensors->readings, model->prior.unknowns,
+            model->goal_name.count, rank, model->prior.trace);
+    return OK;
+}
+
+typedef struct {
+    Names jacobians, rows, columns;
+} PestSource;
+
+static Status read_jacobian(Scope *scope, const Model *model, Index sample, Matrix rows)
+{
+    SCRATCH(scratch, scope);
+    const PestSource *source = model->source;
+    PestMatrix jacobian;
+    TRY(pest_read_matrix(scratch, source->jacobians.item[sample], &jacobian));
+    return pest_matrix_gather(scope, &jacobian, source->rows, source->columns, rows);
+}
+
+static Status prior_from_bounds(Scope *scope, const PestControl *control, PestPrior *prior)
+{
+    *prior = (PestPrior){0};
+    ALLOC(scope, prior->variance, control->parameter.count);
+    for (Index i = 0; i < control->parameter.count; i++) {
+        prior->variance[i] = control->deviation[i] * control->deviation[i];
+        if (!isfinite(prior->variance[i]))
+            return FAIL(
+                scope,
+                "%s: the bounds of %.200s give no prior: they must be in order, and positive for a log "
+                "parameter; correct them, or give --prior",
+                control->path, control->parameter.item[i]);
+    }
+    if (control->prior_file)
+        scope_notice(scope, "%s: the prior comes from the bounds; for the one in %s, give --prior",
+                     control->path, control->prior_file);
+    return OK;
+}
+
+static Status set_prior(Scope *scope, const PestControl *control, const char *path, Model *model)
+{
+    SCRATCH(scratch, scope);
+    const Names names = control->parameter;
+    PestPrior prior;
+    Sparse identity;
+    TRY(path ? pest_read_prior(scratch, path, names, &prior) : prior_from_bounds(scratch, control, &prior));
+    TRY(sparse_diagonal(scope, names.count, NULL, &identity));
+    /* PEST's utilities print about seven digits. */
+    const Status status =
+        prior.covariance.rows > 0
+            ? model_set_covariance(scope, model, (Covariance){prior.covariance, SINGLE, names}, identity)
+            : model_set_variance(scope, model, prior.variance, names, identity);
+    return in_context(status, scope, "%s: the prior covariance", path ? path : control->path);
+}
+
+/* A forecast that is named again keeps its first place. */
+static Status set_goals(Scope *scope, Names forecasts, Model *model)
+{
+    SCRATCH(scratch, scope);
+    NameIndex index;
+    TRY(name_index_new(scratch, forecasts, true, &index));
+    for (Index g = 0; g < forecasts.count; g++)
+        if (*forecasts.item[g] && name_index_find(&index, forecasts.item[g]) == g)
+            TRY(names_append(scope, &model->goal_name, forecasts.item[g]));
+    return OK;
+}
+
+Status model_from_pest(Scope *scope, const PestControl *control, Names jacobians, PestChoice choice,
+                       const char *prior, Model *model)
+{
+    NEW(scope, PestSource, source, 1);
+    *source = (PestSource){.jacobians = jacobians, .columns = control->parameter};
+    *model = (Model){.samples = jacobians.count, .read = read_jacobian, .source = source};
+    PestSensors found;
+    TRY(pest_sensors(scope, control, choice, &found));
+    TRY(set_goals(scope, choice.forecasts, model));
+    TRY(model_require_memory(scope, jacobians.count, found.name.count, found.readings, model->goal_name.count,
+                             control->parameter.count));
+    TRY(sensors_new(scope, found.name, found.readings, &model->sensors));
+    model->sensors.existing = found.existing;
+    model->sensors.xy = found.xy;
+    model->sensors.reading_name = found.reading;
+    model_set_noise(model, found.noise);
+    for (Index i = 0; i < found.reading.count; i++)
+        TRY(names_append(scope, &source->rows, found.reading.item[i]));
+    for (Index g = 0; g < model->goal_name.count; g++)
+        TRY(names_append(scope, &source->rows, model->goal_name.item[g]));
+    TRY(set_prior(scope, control, prior, model));
+    for (Index i = 0; i < control->parameter.count; i++)
+        model->prior_digest = digest_text(model->prior_digest, control->parameter.item[i]);
+    return OK;
+}
