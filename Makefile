@@ -79,3 +79,4 @@ clean:
 	rm -rf $(BUILD)
 
 include tests/checks.mk
+include pipelines/packaging/packaging.mk

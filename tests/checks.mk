@@ -9,6 +9,12 @@ sanitized:
 test: test-programs sanitized
 	BUILD=$(BUILD) PYTHON=$(PYTHON) tests/run
 
+.PHONY: test-slurm test-aarch64
+test-slurm: all
+	BUILD=$(BUILD) tests/platforms/slurm
+test-aarch64:
+	+BUILD=$(BUILD) tests/platforms/aarch64
+
 SOURCE_FOLDERS := .ci lib tools tests $(wildcard pipelines examples)
 C_FILES = $(shell find $(SOURCE_FOLDERS) -name '*.[ch]')
 scripts_in = $(shell grep -rlE '^\#!.*($1)' $(SOURCE_FOLDERS))
