@@ -1,0 +1,25 @@
+/* Lower bounds on the objective of every allowed design that extends a selection. */
+#ifndef OEDUU_DESIGN_BOUND_H
+#define OEDUU_DESIGN_BOUND_H
+
+#include "design/search.h"
+
+/* For each sample, the most that 0, 1, ... readings could gain, if they were free combinations of the
+ * candidates' readings. Unless `thorough`, they are free of noise too, which costs nothing to compute. */
+MUST_CHECK Status bound_spectra(Scope *scope, const Problem *problem, Indices candidates, bool thorough,
+                                Reals **spectra);
+
+typedef struct {
+    const Problem *problem;
+    const Reals *spectra;
+    Index steps;     /* at most this many passes over the samples */
+    double target;   /* the objective of a known design: no bound needs to be higher */
+    bool only_proof; /* give up once the target is out of reach */
+    Stop stop;
+} Bounding;
+
+/* `weights` [s] is the start, which may be all zeros, and then a good one for a similar selection. */
+MUST_CHECK Status bound_find(Scope *scope, const Bounding *bounding, const Selection *selection,
+                             double *weights, double *bound);
+
+#endif

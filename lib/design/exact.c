@@ -1,0 +1,135 @@
+/* Depth first, through the designs as increasing sequences of the candidates, the most promising first. One
+ * scan values all the ways to add a last sensor. Before each branch, the branches that remain are bounded
+ * together, if that is cheaper than walking them. */
+#include "design/exact.h"
+
+#include "design/feasible.h"
+#include "design/relaxed.h"
+#include "design/risk.h"
+
+#include <math.h>
+#include <omp.h>
+
+enum {
+    PASSES = 8,  /* of one bound */
+    PAYOFF = 20, /* a bound is tried where walking on would cost this many passes */
+    DETOURS = 2
+};
+
+typedef struct {
+    Bounding bounding;
+    Scanner *scanner;
+    Selection selection;
+    Indices order, witness;
+    Incumbent *best;
+    double bound; /* on every design that has not been seen */
+    bool stopped;
+    double pass_work;
+} Tree;
+
+/* The work of visiting every design that takes more sensors from the places `first` on. */
+static double walk_work(const Tree *tree, Index first)
+{
+    const Index depth = tree->selection.chosen.count, most = selection_most(&tree->selection);
+    Index left = 0;
+    for (Index place = first; place < tree->order.count; place++)
+        left += selection_admits(&tree->selection, tree->order.item[place]);
+    double scans = 1;
+    for (Index i = 1; i < most - depth; i++)
+        scans *= (double)(left - i + 1) / (double)i;
+    return scans * scan_work(tree->bounding.problem, most - 1, left / index_max(1, most - depth));
+}
+
+/* Whether no better design can come from the sensors that are not barred. */
+static Status is_hopeless(Scope *scope, Tree *tree, Index first, double *weights, bool *hopeless)
+{
+    Verdict verdict;
+    TRY(feasible_complete(scope, &tree->selection, DETOURS, &tree->witness, &verdict));
+    *hopeless = verdict == IMPOSSIBLE;
+    if (*hopeless || walk_work(tree, first) < PAYOFF * tree->pass_work)
+        return OK;
+    const bool is_root = tree->selection.chosen.count == 0;
+    double bound;
+    tree->bounding.target = tree->best->objective;
+    tree->bounding.only_proof = !is_root;
+    tree->bounding.steps = is_root ? 2 : PASSES;
+    TRY(bound_find(scope, &tree->bounding, &tree->selection, weights, &bound));
+    *hopeless = !is_better(bound, tree->best->objective);
+    if (is_root)
+        tree->bound = fmax(tree->bound, bound);
+    return OK;
+}
+
+/* Values the allowed designs that have one more sensor. */
+static Status take_last(Scope *scope, Tree *tree, Index first)
+{
+    SCRATCH(scratch, scope);
+    Selection *selection = &tree->selection;
+    Scan scan = {0};
+    for (Index place = first; place < tree->order.count; place++) {
+        const Index j = tree->order.item[place];
+        if (!selection_admits(selection, j) || !selection_suffices(selection, j))
+            continue;
+        if (!scan.values)
+            TRY(scanner_scan(scratch, tree->scanner, selection->chosen, ADDS, &scan));
+        if (is_better(scan_add(&scan, j), tree->best->objective)) {
+            selection_add(selection, j);
+            incumbent_set(tree->best, selection->chosen, scan_add(&scan, j));
+            selection_remove(selection, j);
+        }
+    }
+    return OK;
+}
+
+/* The places before `first` are barred. */
+static Status branch(Scope *scope, Tree *tree, Index first, const double *start)
+{
+    SCRATCH(scratch, scope);
+    Selection *selection = &tree->selection;
+    TRY(take_last(scope, tree, first));
+    if (selection_most(selection) < selection->chosen.count + 2)
+        return OK;
+    Matrix weights;
+    TRY(matrix_clone(scratch, matrix_of(start, 1, tree->bounding.problem->sensors), DOUBLE, &weights));
+    Index place = first;
+    for (bool hopeless = false; place < tree->order.count && !hopeless && !tree->stopped; place++) {
+        const Index j = tree->order.item[place];
+        if (selection_admits(selection, j)) {
+            TRY(is_hopeless(scope, tree, place, weights.data, &hopeless));
+            tree->stopped = !hopeless && stop_is_due(tree->bounding.stop);
+            selection_add(selection, j);
+            if (!hopeless && !tree->stopped)
+                TRY(branch(scope, tree, place + 1, weights.data));
+            selection_remove(selection, j);
+        }
+        selection->barred[j]++;
+        if (first == 0 && !omp_in_parallel())
+            scope_progress(scope, "proving", place + 1, tree->order.count);
+    }
+    while (place > first)
+        selection->barred[tree->order.item[--place]]--;
+    return OK;
+}
+
+Status exact_search(Scope *scope, const Bounding *bounding, const Rules *rules, const double *weights,
+                    Incumbent *best, double *bound)
+{
+    SCRATCH(scratch, scope);
+    const Indices open = rules->open;
+    Tree tree = {*bounding, .order = {open.count}, .best = best, .bound = *bound,
+                 .pass_work = relaxed_work(bounding->problem)};
+    NEW(scratch, double, doubt, open.count);
+    for (Index i = 0; i < open.count; i++)
+        doubt[i] = -weights[open.item[i]];
+    TRY(ranking_new(scratch, open.count, doubt, &tree.order.item));
+    for (Index i = 0; i < open.count; i++)
+        tree.order.item[i] = open.item[tree.order.item[i]];
+    ALLOC(scratch, tree.witness.item, rules->limits.sensors);
+    TRY(selection_new(scratch, rules, &tree.selection));
+    const Index strips = selection_most(&tree.selection) > 2 ? open.count : 1;
+    TRY(scanner_new(scratch, bounding->problem, (ScanPlan){tree.order, strips, true, simd_in_use()},
+                    &tree.scanner));
+    TRY(branch(scope, &tree, 0, weights));
+    *bound = tree.stopped ? fmin(tree.bound, best->objective) : best->objective;
+    return OK;
+}

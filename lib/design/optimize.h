@@ -1,0 +1,42 @@
+/* Designs for a problem, each with a bound on what any other could do. */
+#ifndef OEDUU_DESIGN_OPTIMIZE_H
+#define OEDUU_DESIGN_OPTIMIZE_H
+
+#include "design/continuation.h"
+#include "design/search.h"
+
+enum { AUTOMATIC = -1 };
+
+typedef struct {
+    Limits limits;
+    Index fewest,
+        most;         /* a design for each count of new sensors; both ANY_COUNT where only the cost counts */
+    Reals gammas;     /* or else one for each of these, by continuation */
+    bool polish;      /* exchanges after the continuation */
+    bool each_sample; /* all of these for each sample alone */
+    bool exact;
+    Index starts, bound_steps; /* or AUTOMATIC: a few, and more where they cost next to nothing */
+    Index seed;
+    Stop stop;
+} Request;
+
+typedef struct {
+    Incumbent best;
+    double bound;
+    Index sample; /* its place in the problem, or -1 for all */
+    double gamma;
+    Stages stages;
+} Design;
+
+typedef struct {
+    Index count;
+    Design *item; /* by sample, and then by count or gamma */
+} Designs;
+
+MUST_CHECK Status design_optimize(Scope *scope, const Problem *problem, const Request *request,
+                                  Designs *designs);
+
+/* In per cent of the objective. */
+double design_gap(const Design *design);
+
+#endif
