@@ -51,6 +51,15 @@ static Status open_handle(Scope *scope, StoreFile *file)
     return UNREADABLE(scope, file, "its header");
 }
 
+bool store_is_hdf5(const char *path)
+{
+    struct stat about;
+    bool is_hdf5 = false;
+    if (stat(path, &about) == 0 && S_ISREG(about.st_mode))
+        LOCKED(is_hdf5 = H5Fis_hdf5(path) > 0)
+    return is_hdf5;
+}
+
 Status store_open_foreign(Scope *scope, const char *path, StoreFile **file)
 {
     struct stat about;

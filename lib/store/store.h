@@ -41,6 +41,9 @@ MUST_CHECK Status store_open(Scope *scope, const char *path, const char *kinds, 
 MUST_CHECK Status store_open_foreign(Scope *scope, const char *path, StoreFile **file);
 MUST_CHECK Status store_create(Scope *scope, const Draft *draft, const char *kind, StoreFile **file);
 
+/* Whether an ordinary file starts as HDF5 does. A pipe is left unread. */
+bool store_is_hdf5(const char *path);
+
 /* Writes the history and closes a created file, which is whole only if this succeeds. */
 MUST_CHECK Status store_finish(Scope *scope, StoreFile *file, Names history);
 

@@ -1,0 +1,148 @@
+"""build-forward and simulate-plume, against FEniCS and against each other."""
+
+import subprocess
+
+import numpy as np
+import pytest
+import scipy.sparse.linalg
+from aquifer import SMALL_NETWORK, dense_model, error, fenics, make_flow, make_forward, plain_model
+from harness import BIN, ROOT, attempt, read, refused, run
+
+
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("small")
+    files = make_flow(folder)
+    files.exact = folder / "exact.h5"
+    make_forward(files.flow, files.exact, "--cut", 0)
+    return files
+
+
+OTHER_CONSTANTS = ["--kappa", 0.004, "--rho", 0.02, "--delta", 0.05, "--noise", 0.3, "--times", "5,8.2", "--window", 1.5,
+                   "--end-time", 10, "--steps", 90]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("constants", [[], ["--noise", 0.01], ["--noise", 50], OTHER_CONSTANTS], ids=str)
+def test_the_peer_check_passes(small, tmp_path, constants):
+    pytest.importorskip("dolfin")
+    forward, design, evaluation = (tmp_path / name for name in ("forward.h5", "design.h5", "evaluation.h5"))
+    make_forward(small.flow, forward, *constants)
+    run("optimize-design", forward, "--budget", "1:4", "-o", design)
+    run("evaluate-design", forward, "--design", design, "-o", evaluation)
+    subprocess.run([ROOT / "tests/peer/check", small.permeability, small.flow, forward, design, evaluation,
+                    *map(str, constants)], check=True)
+
+
+@pytest.mark.slow
+def test_the_plain_route_matches_fenics_to_rounding(small):
+    rows = fenics(small.flow).forward_rows(read(small.flow, "velocity")[1], read(small.exact, "release_time")[1],
+                                           read(small.exact, "sensors/xy"))
+    assert error(plain_model(dense_model(small.exact, 1)), rows.reshape(160, -1)) < 1e-10
+
+
+@pytest.mark.slow
+def test_goals_match_fenics_also_past_the_end_time(small, tmp_path):
+    make_forward(small.flow, tmp_path / "f.h5", "--goal-concentration", "tap=3.1,0.8,21.3", "--goal-mass",
+                 "spill=-1,-1,9,9", "--goal-mass", "left=-1,-1,9,9,12")
+    from_fenics, release = fenics(small.flow), read(tmp_path / "f.h5", "release_time")[0]
+    from fenics_model import to_scipy
+    step = (16 - release) / 250
+    implicit, explicit = (to_scipy(m).tocsc() for m in from_fenics.euler_step(read(small.flow, "velocity")[0], step))
+    advance = scipy.sparse.linalg.splu(implicit).solve(explicit.toarray())
+
+    def at(row, time):
+        steps, part = divmod((time - release) / step, 1)
+        row = row @ np.linalg.matrix_power(advance, int(steps))
+        return (1 - part) * row + part * row @ advance
+
+    whole = np.asarray(from_fenics.mass.sum(0))[0]
+    rows = np.array([whole, at(whole, 12), at(from_fenics.point_values(np.array([[3.1, 0.8]]))[0], 21.3)])
+    assert read(tmp_path / "f.h5", "goal_name") == ["spill", "left", "tap"]
+    assert np.allclose(read(tmp_path / "f.h5", "goal_prior_variance")[0],
+                       np.diag(rows @ from_fenics.prior_covariance() @ rows.T), rtol=1e-9)
+    assert error(read(tmp_path / "f.h5", "operator/0/goal"), rows @ dense_model(tmp_path / "f.h5").root) < 1e-9
+
+
+@pytest.mark.parametrize("cut, single, series", [(0.02, True, True), (1e-5, False, True), (1e-9, False, False)])
+def test_each_route_stays_within_its_cut_and_records_it(small, tmp_path, cut, single, series):
+    summary = make_forward(small.flow, tmp_path / "f.h5", "--cut", cut)
+    assert (summary["single_precision"] == 3) == single and (summary["mean_solves"] < 200) == series
+    for sample, recorded in enumerate(read(tmp_path / "f.h5", "sample/cut")):
+        exact = dense_model(small.exact, sample).operator
+        lost = np.linalg.norm(dense_model(tmp_path / "f.h5", sample).operator - exact, 2)
+        assert lost <= 1.05 * recorded + 1e-11 and recorded <= 3 ** 0.5 * cut
+        assert abs(read(tmp_path / "f.h5", "sample/rank")[sample] - (np.linalg.svd(exact)[1] >= cut).sum()) <= 1
+
+
+def test_a_flow_into_the_closed_side_is_still_right(small, tmp_path):
+    """There K does not dissipate, so the series has no guarantee but its check."""
+    run("solve-darcy", small.permeability, "--pressure", "0,3", "--samples", 1, "-o", tmp_path / "flow.h5")
+    make_forward(tmp_path / "flow.h5", tmp_path / "quick.h5", "--cut", 0.01)
+    make_forward(tmp_path / "flow.h5", tmp_path / "plain.h5", "--cut", 0)
+    quick, plain = (dense_model(tmp_path / name).operator for name in ("quick.h5", "plain.h5"))
+    assert np.linalg.norm(quick - plain, 2) < 0.02
+
+
+def test_every_kernel_gives_the_same_operator(small, tmp_path):
+    for kernel in "portable", "avx2", "avx512":
+        if attempt("build-forward", "--version", env={"OEDUU_KERNEL": kernel}).returncode == 0:
+            make_forward(small.flow, tmp_path / "f.h5", "--samples", 1, "--cut", 0, env={"OEDUU_KERNEL": kernel})
+            assert error(dense_model(tmp_path / "f.h5").operator, dense_model(small.exact).operator) < 1e-12
+
+
+def test_our_cblas_calls_go_to_openblas():
+    needed = subprocess.run(["readelf", "-d", BIN / "build-forward"], capture_output=True, text=True, check=True).stdout
+    assert "libopenblas" in needed and "gslcblas" not in needed
+
+
+def test_the_plume_and_the_operator_agree(small, tmp_path):
+    run("simulate-plume", small.flow, *SMALL_NETWORK, "--sample", 2, "--snapshots", "-5,9", "-o", tmp_path / "plume.h5")
+    clean, snapshots = read(tmp_path / "plume.h5", "clean_readings").ravel(), read(tmp_path / "plume.h5", "snapshots")
+    assert error(plain_model(dense_model(small.exact, 2)) @ read(tmp_path / "plume.h5", "source"), clean) < 1e-10
+    assert error(read(small.exact, "probe_reading")[2], clean) < 1e-12
+    assert not snapshots[0].any() and 1 < snapshots[1].max() < 60
+
+
+def test_a_source_comes_from_a_field_file(small, tmp_path):
+    source = np.random.default_rng(1).uniform(size=(9, 25))
+    np.savetxt(tmp_path / "source.txt", source[::-1])
+    run("simulate-plume", small.flow, "--flow", "true", "--source", tmp_path / "source.txt", "--release", "0,0",
+        "--snapshots", 0, "-o", tmp_path / "plume.h5")
+    assert np.array_equal(read(tmp_path / "plume.h5", "snapshots")[0], source.ravel())
+    assert np.array_equal(read(tmp_path / "plume.h5", "velocity"), read(small.flow, "true/velocity"))
+
+
+def test_the_plumes_noise_has_the_covariance_asked_for(small, tmp_path):
+    run("simulate-plume", small.flow, "--sensor-grid", "100,60", "--times", "7,9", "--noise", "2,0.5",
+        "--noise-correlation", 0.6, "-o", tmp_path / "plume.h5")
+    noise = read(tmp_path / "plume.h5", "readings") - read(tmp_path / "plume.h5", "clean_readings")
+    assert np.allclose(noise.T @ noise / 6000, [[4, 0.6], [0.6, 0.25]], rtol=0.08)
+
+
+def test_noise_comes_from_the_most_specific_place(small, tmp_path):
+    (tmp_path / "wells.csv").write_text("name,x,y,noise\n007,1,1,\nB,2,0.5,3\nC,3,1,4\n")
+    (tmp_path / "noise.csv").write_text("name,time,noise\nC,9,6\nC,,5\n")
+    run("build-forward", small.flow, "--wells", tmp_path / "wells.csv", "--noise-table", tmp_path / "noise.csv",
+        "--times", "7,9", "--noise", "1,2", "--noise-correlation", 0.5, "-o", tmp_path / "f.h5")
+    assert read(tmp_path / "f.h5", "sensors/name") == ["007", "B", "C"]
+    expected = [np.outer(sd, sd) * [[1, 0.5], [0.5, 1]] for sd in ([1, 2], [3, 3], [5, 6])]
+    assert np.array_equal(read(tmp_path / "f.h5", "noise/covariance"), expected)
+
+
+def test_a_well_outside_the_domain_is_named(small, tmp_path):
+    (tmp_path / "wells.csv").write_text("name,x,y\nedge,4.5,1.5\nMW 7,4.6,1\n")
+    message = refused("build-forward", small.flow, "--wells", tmp_path / "wells.csv", "-o", tmp_path / "f.h5")
+    assert "'MW 7'" in message and "outside the domain" in message
+
+
+def test_map_coordinates_and_other_units_cost_no_accuracy(small, tmp_path):
+    """The same site, 200 times larger, with times in units 50 times shorter, and far from the origin."""
+    files = make_flow(tmp_path, "--origin", "612345.678,5432109.876", "--domain", "900,300", "--range", 300,
+                      "--pressure", "101,100", samples=1)
+    run("solve-darcy", files.permeability, "--porosity", 50 / 200 ** 2, "-o", files.flow)
+    make_forward(files.flow, tmp_path / "f.h5", "--cut", 0, "--kappa", 0.001 * 200 ** 2 / 50, "--rho", 0.008 * 200,
+                 "--delta", 0.02 / 200, "--times", "350,450,550,650,750", "--window", 50, "--end-time", 800,
+                 "--release", "-50,50")
+    assert error(read(files.permeability, "log_permeability")[0], read(small.permeability, "log_permeability")[0]) < 1e-8
+    assert error(dense_model(tmp_path / "f.h5").operator, dense_model(small.exact).operator) < 1e-8
