@@ -52,7 +52,7 @@ static Status read_wells(Scope *scope, const Mesh *mesh, const char *path, Index
     for (Index j = 0; j < table.rows; j++) {
         Location unused;
         xy[j] = (Point){table.column[X].number[j], table.column[Y].number[j]};
-        TRY(in_context(mesh_locate(scope, mesh, xy[j], &unused), scope, "%s:%ld: well '%s'", path,
+        TRY(in_context(mesh_locate(scope, mesh, xy[j], &unused), scope, "%s, line %ld: well '%s'", path,
                        table.line[j], sensors->name.item[j]));
         TRY(check_noise(scope, &table, j, table.column[NOISE].number[j]));
     }

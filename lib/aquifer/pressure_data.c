@@ -65,8 +65,8 @@ Status pressure_data_read(Scope *scope, const Mesh *mesh, const char *path, doub
     TRY(new_data(scope, table.rows, data));
     for (Index i = 0; i < table.rows; i++) {
         const Point xy = {table.column[X].number[i], table.column[Y].number[i]};
-        TRY(in_context(place_reading(scope, mesh, xy, data, i), scope, "%s:%ld: %s", path, table.line[i],
-                       table.column[NAME].present ? table.column[NAME].text[i] : "this head"));
+        TRY(in_context(place_reading(scope, mesh, xy, data, i), scope, "%s, line %ld: %s", path,
+                       table.line[i], table.column[NAME].present ? table.column[NAME].text[i] : "this head"));
         data->pressure[i] = table.column[HEAD].number[i];
         data->noise[i] = isnan(table.column[NOISE].number[i]) ? noise : table.column[NOISE].number[i];
         if (data->noise[i] <= 0)

@@ -81,7 +81,7 @@ Status dense_svd(Scope *scope, Matrix a, Matrix *left, double **values, Matrix *
 Status dense_right_vectors(Scope *scope, Matrix a, double floor, Matrix *vectors, double **values)
 {
     SCRATCH(scratch, scope);
-    const double GRAM_RANGE = 3e7; /* squaring loses what lies below sqrt(epsilon) of the largest value */
+    const double GRAM_RANGE = 5e6; /* squaring loses what lies below sqrt(epsilon) of the largest value */
     Matrix wide, left;
     TRY(matrix_clone(scratch, a, DOUBLE, &wide));
     if (a.rows < a.cols || sqrt(matrix_square_sum(wide)) > GRAM_RANGE * floor)

@@ -38,7 +38,7 @@ static hid_t create_dataset(Scope *scope, hid_t file, const Request *request, hi
             axis == 0 && request->row != ANY ? length : (length - 1) / index_max(1, room) + 1;
         size[axis] = (hsize_t)request->shape.size[axis];
         limit[axis] = size[axis] ? size[axis] : H5S_UNLIMITED; /* a chunk cannot be empty */
-        chunk[axis] = (hsize_t)((length - 1) / pieces + 1);
+        chunk[axis] = (length - 1) / pieces + 1;
         room /= (Index)chunk[axis];
     }
     const hid_t space = store_own(scope, H5Screate_simple(request->shape.rank, size, limit));

@@ -18,8 +18,8 @@ def small(tmp_path_factory):
     return files
 
 
-OTHER_CONSTANTS = ["--kappa", 0.004, "--rho", 0.02, "--delta", 0.05, "--noise", 0.3, "--times", "5,8.2", "--window", 1.5,
-                   "--end-time", 10, "--steps", 90]
+OTHER_CONSTANTS = ["--kappa", 0.004, "--rho", 0.02, "--delta", 0.05, "--noise", 0.3, "--times", "5,8.2",
+                   "--window", 1.5, "--end-time", 10, "--steps", 90]
 
 
 @pytest.mark.slow
@@ -144,5 +144,5 @@ def test_map_coordinates_and_other_units_cost_no_accuracy(small, tmp_path):
     make_forward(files.flow, tmp_path / "f.h5", "--cut", 0, "--kappa", 0.001 * 200 ** 2 / 50, "--rho", 0.008 * 200,
                  "--delta", 0.02 / 200, "--times", "350,450,550,650,750", "--window", 50, "--end-time", 800,
                  "--release", "-50,50")
-    assert error(read(files.permeability, "log_permeability")[0], read(small.permeability, "log_permeability")[0]) < 1e-8
+    assert error(*(read(case.permeability, "log_permeability")[0] for case in (files, small))) < 1e-8
     assert error(dense_model(tmp_path / "f.h5").operator, dense_model(small.exact).operator) < 1e-8

@@ -28,7 +28,8 @@ def test_a_layer_lies_along_x_and_ties_take_the_higher_cell(tmp_path):
 @pytest.mark.slow
 def test_the_whole_spe10_file_gives_layer_71_by_default(tmp_path):
     layer = np.random.default_rng(2).integers(1, 999, 13200)
-    (tmp_path / "spe_perm.dat").write_text("1 " * (70 * 13200) + " ".join(map(str, layer)) + "\n" + "2 " * (184 * 13200))
+    before, after = "1 " * (70 * 13200), "2 " * (184 * 13200)
+    (tmp_path / "spe_perm.dat").write_text(before + " ".join(map(str, layer)) + "\n" + after)
     run("sample-permeability", "--spe10", tmp_path / "spe_perm.dat", "--samples", 1, "-o", tmp_path / "p.h5")
     assert error(read(tmp_path / "p.h5", "true/log_permeability"), spe10_truth(layer)) < 1e-14
 
@@ -105,15 +106,17 @@ def test_realisations_are_numbered_across_files(tmp_path):
 
 def test_a_uniform_site_flows_at_darcys_speed(tmp_path):
     (tmp_path / "k.txt").write_text("8 8\n8 8\n")
-    run("sample-permeability", tmp_path / "k.txt", "--domain", "1000,400", "--pressure", "105,100", "-o", tmp_path / "p.h5")
+    run("sample-permeability", tmp_path / "k.txt", "--domain", "1000,400", "--pressure", "105,100",
+        "-o", tmp_path / "p.h5")
     run("solve-darcy", tmp_path / "p.h5", "--porosity", 0.25, "-o", tmp_path / "f.h5")
     assert np.allclose(read(tmp_path / "f.h5", "velocity"), [8 * 5 / 1000 / 0.25, 0], atol=1e-14)
 
 
 def test_the_map_field_honours_measured_heads(tmp_path):
-    heads = {(130, 90): 104.6, (410, 310): 103.9, (620, 110): 101.5, (880, 290): 100.4}
+    heads = {(130, 90): 104.6, (410, 310): 103.9, (620, 110): 101.5, (890, 300): 100.4}
     (tmp_path / "heads.csv").write_text("Well ID;Easting (m);Northing (m);Head\n" + "".join(
-        f"W{i};{600000 + x};{5400000 + y};{head}\n".replace(".", ",") for i, ((x, y), head) in enumerate(heads.items())))
+        f"W{i};{600000 + x};{5400000 + y};{head}\n".replace(".", ",")
+        for i, ((x, y), head) in enumerate(heads.items())))
     done = run("sample-permeability", "--heads", tmp_path / "heads.csv", "--origin", "600000,5400000", "--domain",
                "1000,400", "--cells", "25,10", "--pressure", "105,100", "--range", 400, "--head-noise", 0.02,
                "--samples", 1, "-o", tmp_path / "p.h5")

@@ -24,7 +24,8 @@ def dense_posterior(case, sample, used):
     model = dense_model(case.forward, sample)
     rows, prior = plain_model(model)[used], model.root @ model.root.T
     gain = np.linalg.solve(rows @ prior @ rows.T + model.noise[np.ix_(used, used)], rows @ prior).T
-    return model.mean + gain @ (read(case.plume, "readings").ravel()[used] - rows @ model.mean), prior - gain @ rows @ prior
+    data = read(case.plume, "readings").ravel()[used]
+    return model.mean + gain @ (data - rows @ model.mean), prior - gain @ rows @ prior
 
 
 def infer(case, output, *options):
@@ -41,7 +42,8 @@ def test_the_map_and_the_variance_are_the_dense_ones(case, tmp_path):
     variances = np.array([np.diag(c) for c in covariances])
     assert read(case.forward, "prior/mean").std() > 1
     expected = {"map": maps, "variance": variances, "mean_map": np.mean(maps, 0), "map_spread": np.std(maps, 0, ddof=1),
-                "mean_variance": variances.mean(0), "trace": [np.sum(dense_model(case.forward).mass * c) for c in covariances]}
+                "mean_variance": variances.mean(0),
+                "trace": [np.sum(dense_model(case.forward).mass * c) for c in covariances]}
     for name, value in expected.items():
         assert error(read(tmp_path / "p.h5", name), np.array(value)) < 1e-9, name
 
@@ -76,9 +78,10 @@ def test_the_variances_integral_is_what_evaluate_design_says(case, tmp_path):
     assert error(read(tmp_path / "p.h5", "variance")[2], np.diag(covariance)) < 1e-9
 
 
-@pytest.mark.parametrize("row, words", [("s99,7,1", "no sensor is named 's99'"), ("s3,8,1", "no reading is at time '8'"),
-                                        ("s3,7,2", "has this reading too"), ("s3,,2", "give each row its time")])
+@pytest.mark.parametrize("row, words", [
+    ("s99,7,1", "no sensor is named 's99'"), ("s3,8,1", "no reading is at time '8'"),
+    ("s3,7,2", "has this reading too"), ("s3,,2", "give each row its time")])
 def test_a_bad_reading_is_named_with_its_line(case, tmp_path, row, words):
     (tmp_path / "r.csv").write_text(f"name,time,value\ns3,7,1\n{row}\n")
     message = refused("infer-source", case.forward, "--readings", tmp_path / "r.csv", "-o", tmp_path / "p.h5")
-    assert words in message and "r.csv:3" in message
+    assert words in message and "r.csv, line 3" in message

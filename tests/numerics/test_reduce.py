@@ -82,7 +82,8 @@ def test_a_single_pass_is_nearly_as_good_as_two(forward, tmp_path):
 
 def test_clusters_of_other_samples_are_refused(forward, tmp_path):
     run("cluster", forward, "--samples", 6, "-o", tmp_path / "c.h5")
-    assert "do not belong together" in refused("crf-basis", forward, "--partition", tmp_path / "c.h5", "-o", tmp_path / "b.h5")
+    message = refused("crf-basis", forward, "--partition", tmp_path / "c.h5", "-o", tmp_path / "b.h5")
+    assert "do not belong together" in message
 
 
 @pytest.mark.slow

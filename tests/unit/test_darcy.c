@@ -134,7 +134,7 @@ TEST(the_draws_have_the_laplace_mean_and_covariance)
     const Index m = f.prior.coordinates, triangles = f.mesh.triangle_count;
     const Matrix jacobian = zero_matrix(scope, m, READINGS), spread = zero_matrix(scope, m, triangles);
     const Matrix hessian = zero_matrix(scope, m, m);
-    double here[READINGS], above[READINGS], below[READINGS];
+    double here[READINGS] = {0}, above[READINGS] = {0}, below[READINGS] = {0};
     const double *map = move(scope, &f, 0, 0, here), step = 1e-5;
     for (Index j = 0; j < m; j++) {
         const double *high = move(scope, &f, j, step, above), *low = move(scope, &f, j, -step, below);

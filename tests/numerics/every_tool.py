@@ -1,0 +1,78 @@
+"""One tiny, valid call of every tool, for the tests that try each of them with a fault."""
+
+import shutil
+from dataclasses import dataclass
+
+import h5py
+import numpy as np
+from harness import run
+
+
+@dataclass(frozen=True)
+class Call:
+    tool: str
+    arguments: tuple
+    output: str
+
+    @property
+    def inputs(self):
+        """Those that are HDF5 files."""
+        return [word for word in self.arguments if word.endswith(".h5")]
+
+    def __str__(self):
+        return self.tool
+
+
+def call(line):
+    tool, *arguments, _, output = line.split()
+    return Call(tool, tuple(arguments), output)
+
+
+# In an order that makes each one's inputs first.
+CALLS = [call(line) for line in """
+sample-permeability --cells 6,2 --samples 3 -o permeability.h5
+solve-darcy permeability.h5 -o flow.h5
+build-forward flow.h5 --sensor-grid 3,2 --times 7,12 --steps 30 --goal-mass spill=0,0,2,1 -o forward.h5
+cluster forward.h5 --clusters 2 -o clusters.h5
+crf-basis forward.h5 --partition clusters.h5 -o basis.h5
+optimize-design basis.h5 --budget 1:2 -o design.h5
+evaluate-design forward.h5 --design design.h5 -o evaluation.h5
+simulate-plume flow.h5 --sensor-grid 3,2 --times 7,12 --steps 30 -o plume.h5
+infer-source forward.h5 --design design.h5 --readings plume.h5 -o posterior.h5
+import-forward model.h5 -o imported.h5
+import-pest case.pst case.mat --noise 0.5 -o pest.h5
+write-xdmf posterior.h5 -o posterior.xdmf
+make-report design.h5 evaluation.h5 -o report.html
+""".strip().splitlines()]
+
+CONTROL = """pcf
+* control data
+restart estimation
+2 2 1 0 1
+1 1 single point
+* parameter groups
+k relative 0.01 0 switch 2 parabolic
+* parameter data
+a none relative 1 0 4 k 1 0 1
+b log factor 1 0.1 10 k 1 0 1
+* observation groups
+head
+* observation data
+old 1 2 head
+new 1 0 head
+"""
+JACOBIAN = "2 2 2\n1 2\n3 -1\n* row names\nold\nnew\n* column names\na\nb\n"
+
+
+def make_all(folder):
+    with h5py.File(folder / "model.h5", "w") as file:
+        file["operator"] = np.random.default_rng(1).normal(size=(2, 4, 3))
+        file["prior/variance"], file["noise/std"] = np.ones(3), 0.5
+    (folder / "case.pst").write_text(CONTROL)
+    (folder / "case.mat").write_text(JACOBIAN)
+    for each in CALLS:
+        run(each.tool, *each.arguments, "-o", each.output, cwd=folder)
+
+
+def copy_all(made, folder):
+    shutil.copytree(made, folder, dirs_exist_ok=True)
