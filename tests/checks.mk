@@ -42,3 +42,5 @@ format:
 man-options: $(PROGRAMS)
 	for tool in $(TOOLS); do \
 	    tests/with-options $(BUILD)/bin/$$tool man/$$tool.1 > $(BUILD)/page && cp $(BUILD)/page man/$$tool.1; done
+
+include tests/fuzz/fuzz.mk

@@ -21,7 +21,8 @@ const char *csv_unguarded(const char *cell)
 void csv_write_text(FILE *stream, const char *text)
 {
     /* Also quoted: what a reader could take for another separator, for padding or for a comment. */
-    const bool quoted = strpbrk(text, ",\"\r\n;\t\f ") || strstr(text, "\u00A0") || strspn(text, "#%!/'") > 0;
+    const bool quoted =
+        strpbrk(text, ",\"\r\n;\t\f ") || strstr(text, "\u00A0") || strspn(text, "#%!/'`") > 0;
     if (quoted)
         fputc('"', stream);
     if (needs_guard(text))

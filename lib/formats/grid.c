@@ -97,7 +97,12 @@ Status grid_parse(Scope *scope, const char *path, const char *text, GridRequest 
                     cells.columns, cells.rows, request.columns, request.rows);
     if (request.layer < 0 || request.layer > cells.layers || (request.layer == 0 && cells.layers > 1))
         return FAIL(scope, "%s: choose a layer from 1 to %ld", path, cells.layers);
-    return take_layer(scope, &cells, index_max(0, request.layer - 1), grid);
+    TRY(take_layer(scope, &cells, index_max(0, request.layer - 1), grid));
+    const double width = grid->east - grid->west, height = grid->north - grid->south;
+    if (grid->has_extent && !(width > 0 && height > 0 && isfinite(width + height)))
+        return FAIL(scope, "%s: its corner and its cells' size give no usable extent; correct the header",
+                    path);
+    return OK;
 }
 
 Status grid_read(Scope *scope, const char *path, GridRequest request, Grid *grid)

@@ -23,6 +23,25 @@ static bool has_decimal_commas(Words words, Index per_row)
     return any && (several_on_line || per_row != 2);
 }
 
+/* In "1,5 2.000,5", blanks separate the numbers, so the commas cannot. */
+static Status refuse_inner_commas(Scope *scope, Words words)
+{
+    Word word, previous = {""};
+    words.separators = ";";
+    for (Index line = 0; words_next(&words, &word); line = words.line, previous = word) {
+        if (words.line != line || previous.length == 0 || word.length == 0 ||
+            previous.text[previous.length - 1] == ',' || word.text[0] == ',')
+            continue;
+        if (memchr(previous.text, ',', (size_t)previous.length) ||
+            memchr(word.text, ',', (size_t)word.length - 1))
+            return FAIL_AT(scope, words.path, line,
+                           "the commas in '%.*s %.*s' are unclear; write numbers with one kind of decimal "
+                           "mark and no separator of thousands",
+                           SHOWN(previous), SHOWN(word));
+    }
+    return OK;
+}
+
 /* An empty cell would move every later value to the wrong place. */
 static Status refuse_empty_cells(Scope *scope, Words words, char separator)
 {
@@ -50,10 +69,23 @@ Status settle_commas(Scope *scope, Words *words, Index per_row)
     if (!strpbrk(words->at, ",;"))
         return OK;
     TRY(refuse_empty_cells(scope, *words, ';'));
-    if (!has_decimal_commas(*words, per_row))
-        return refuse_empty_cells(scope, *words, ',');
-    words->separators = ";";
-    return OK;
+    if (has_decimal_commas(*words, per_row)) {
+        words->separators = ";";
+        return OK;
+    }
+    TRY(refuse_inner_commas(scope, *words));
+    return refuse_empty_cells(scope, *words, ',');
+}
+
+/* Whether the rest of the line is numbers, so that a bad first word is a bad value and no title. */
+static bool only_numbers_follow(Words words)
+{
+    Word word;
+    Index count = 0;
+    for (; words_on_line(&words, &word); count++)
+        if (!values_start_with(word))
+            return false;
+    return count > 1;
 }
 
 /* Passes over titles and MODFLOW's control record, which may hold a factor. */
@@ -62,7 +94,7 @@ static Status read_preamble(Scope *scope, Words *words, double *factor)
     Word word;
     *factor = 1;
     for (Words before = *words; words_next(words, &word); before = *words) {
-        if (values_start_with(word)) {
+        if (values_start_with(word) || (only_numbers_follow(*words) && !word_is(word, "internal"))) {
             *words = before;
             break;
         }

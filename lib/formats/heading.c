@@ -10,16 +10,21 @@ enum { LONGEST = 100, MOST_CELLS = 16384 };
 static const char UNITS[] = "m km cm mm ft feet foot meter meters metre metres masl mamsl maod mahd "
                             "s sec min h hr hours d day days yr years mgl ugl ppm ppb pa kpa usd eur gbp";
 
-/* The place of a word among words separated by spaces, or ABSENT. */
+/* Where a word stands among words separated by spaces, or ABSENT. */
 static Index word_rank(const char *words, const char *word, size_t length)
 {
-    for (Index rank = 0; *words; rank++) {
-        const size_t span = strcspn(words, " ");
-        if (span == length && memcmp(words, word, length) == 0)
-            return rank;
-        words += span + (words[span] == ' ');
-    }
-    return ABSENT;
+    if (length == 0 || !isalpha((unsigned char)*word))
+        return ABSENT;
+    char padded[LONGEST + 3] = " ";
+    memcpy(padded + 1, word, length);
+    padded[length + 1] = ' ';
+    if (strncmp(words, padded + 1, length + 1) == 0)
+        return 0;
+    const char *inner = strstr(words, padded), *last = strrchr(words, ' ');
+    last = last ? last + 1 : words;
+    if (inner)
+        return inner + 1 - words;
+    return strlen(last) == length && memcmp(last, word, length) == 0 ? last - words : ABSENT;
 }
 
 /* A heading's letters and digits outside brackets, and where its words start. */

@@ -111,6 +111,8 @@ static Row cut_row(Cutter *cutter, bool one_line)
 
 static size_t comment_marker_length(const char *at)
 {
+    if (strncmp(at, "```", 3) == 0) /* a fence, pasted along with the table */
+        return 3;
     return at[0] == '/' && at[1] == '/' ? 2 : strspn(at, "#%!");
 }
 

@@ -21,7 +21,7 @@
  */
 #define HEADINGS_NAME                                                                                        \
     "name wellname sensorname sitename stationname borename boreholename locationname pointname "            \
-    "well sensor wellid sensorid siteid stationid boreid boreholeid locationid pointid locid wellno "        \
+    "well wellid sensor sensorid siteid stationid boreid boreholeid locationid pointid locid wellno "        \
     "wellnumber siteno site station bore borehole piezometer location point label id names wells sensors"
 #define HEADINGS_X                                                                                           \
     "x easting xcoord xcoordinate coordx east eastings utmx xutm utme utmeasting pointx xpos xloc e"

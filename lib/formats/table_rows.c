@@ -2,6 +2,7 @@
 
 #include "formats/csv.h"
 #include "formats/number.h"
+#include "formats/words.h"
 
 #include <math.h>
 #include <string.h>
@@ -46,13 +47,15 @@ static bool repeats_header(const Row *row, const Row *header)
 static bool holds_units(const Reader *reader, const Row *row)
 {
     Index units = 0;
+    const bool nameless = !*row->cell[0] || strcmp(row->cell[0], "-") == 0;
     for (Index c = 0; c < reader->wanted.count; c++) {
         const Index place = reader->layout->place[c];
         if (!reader->wanted.column[c].is_number || place == ABSENT)
             continue;
         if (number_like(row_cell(row, place)))
             return false;
-        units += heading_is_unit(row_cell(row, place));
+        units +=
+            heading_is_unit(row_cell(row, place)) || (nameless && strcmp(row_cell(row, place), "-") == 0);
     }
     return units > 0 && reader->layout->header.count > 0;
 }
@@ -113,6 +116,23 @@ static Status read_cell(Scope *scope, const Reader *reader, const Row *row, Inde
     return OK;
 }
 
+/* A spreadsheet's last row may be called Total, and add up a column. */
+static bool ends_in_total(Wanted wanted, const Table *table, const Row *last)
+{
+    const Index above = table->rows - 1;
+    if (above < 2 || !word_is((Word){last->cell[0], (Index)strlen(last->cell[0])}, "total totals total: sum"))
+        return false;
+    for (Index c = 0; c < wanted.count; c++) {
+        const double *number = table->column[c].number;
+        double sum = 0;
+        for (Index i = 0; i < above; i++)
+            sum += isnan(number[i]) ? 0 : number[i];
+        if (wanted.column[c].is_number && fabs(number[above] - sum) < 1e-4 * fabs(sum))
+            return true;
+    }
+    return false;
+}
+
 static Status check_unique(Scope *scope, const Table *table, Index c, const char *meaning)
 {
     SCRATCH(scratch, scope);
@@ -146,6 +166,9 @@ Status table_from_rows(Scope *scope, Wanted wanted, const Sheet *sheet, const La
             TRY(read_cell(scope, &reader, row, c, table));
         table->line[table->rows++] = row->line;
     }
+    if (table->rows > 0 && ends_in_total(wanted, table, &sheet->row[sheet->count - 1]))
+        scope_notice(scope, "%s: line %ld is taken as a total, and left out", wanted.path,
+                     table->line[--table->rows]);
     if (table->rows == 0)
         return FAIL(scope, "%s: there are no rows under the header", wanted.path);
     for (Index c = 0; c < wanted.count; c++)

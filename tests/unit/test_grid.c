@@ -78,6 +78,9 @@ TEST(faults_are_named)
     MUST_FAIL(PARSE("1 2 3\n4 x 6\n", SHAPED), "g, line 2: 'x' is not a number");
     MUST_FAIL(PARSE("1,2,3\n4,,6\n", 0), "line 2: a cell is empty");
     MUST_FAIL(PARSE("99999999999*1", SHAPED), "the limit");
+    MUST_FAIL(PARSE("ncols 1\nnrows 1\nxllcorner 1e30\nyllcorner 0\ncellsize 1\n1\n", 0), "no usable extent");
+    MUST_FAIL(PARSE("inf 2 3\n4 5 6\n7 8 9\n", 0), "line 1: 'inf' is not a number");
+    MUST_FAIL(PARSE("1,5;3.000,5\n4,5;6,5\n", 0), "line 1: the commas");
     MUST_FAIL(PARSE("", 0), "no numbers");
     MUST_FAIL(PARSE("ncols 1e9\nnrows 1e12\n1\n", 0), "NCOLS and NROWS make");
     MUST_FAIL(PARSE("t\n1\nk\n1\n", .variable = "2"), "no variable '2'");
