@@ -30,10 +30,10 @@ def simulate(log_transmissivity: Array) -> Array:
     """The observations, in m."""
     transmissivity = 10**log_transmissivity
     cells = np.arange(len(CELLS)).reshape(SIDE, SIDE)
+    near, far = np.append(cells[:, :-1], cells[:-1]), np.append(cells[:, 1:], cells[1:])
     system = np.zeros((cells.size, cells.size))
-    for a, b in [*zip(cells[:, :-1].flat, cells[:, 1:].flat), *zip(cells[:-1].flat, cells[1:].flat)]:
-        conductance = 2 / (1 / transmissivity[a] + 1 / transmissivity[b])
-        system[np.ix_([a, b], [a, b])] += conductance * np.array([[1, -1], [-1, 1]])
+    system[near, far] = system[far, near] = -2 / (1 / transmissivity[near] + 1 / transmissivity[far])
+    system -= np.diag(system.sum(axis=1))
     system[cells[:, 0], cells[:, 0]] += 2 * transmissivity[cells[:, 0]]
     inflow = np.full((cells.size, 2), RECHARGE)
     inflow[PUMP, 1] -= PUMPING

@@ -59,12 +59,21 @@ Status scope_defer(Scope *scope, void (*release)(void *), void *object)
     return OK;
 }
 
+/* A message is one line, whatever it quotes from a file, and sends no codes to a terminal. */
+static void blank_controls(Reason *message)
+{
+    for (char *c = message->text; *c; c++)
+        if ((unsigned char)*c < ' ')
+            *c = ' ';
+}
+
 void scope_set_reason(Scope *scope, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(scope->reason->text, sizeof scope->reason->text, format, arguments);
     va_end(arguments);
+    blank_controls(scope->reason);
 }
 
 Status in_context(Status status, Scope *scope, const char *format, ...)
@@ -90,6 +99,7 @@ void scope_notice(const Scope *scope, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(notice.text, sizeof notice.text, format, arguments);
     va_end(arguments);
+    blank_controls(&notice);
     scope->listener->notice(notice.text);
 }
 

@@ -88,26 +88,37 @@ static bool only_numbers_follow(Words words)
     return count > 1;
 }
 
+/* MODFLOW 6 writes INTERNAL FACTOR 2. Earlier versions write INTERNAL 2, and mean no factor by 0. */
+static Status read_factor(Scope *scope, Words *words, double *factor)
+{
+    Word word;
+    if (words_on_line(words, &word) && word_is(word, "factor"))
+        return words_real(scope, words, "factor", factor);
+    if (!word_to_real(word, factor) || *factor == 0)
+        *factor = 1;
+    return OK;
+}
+
 /* Passes over titles and MODFLOW's control record, which may hold a factor. */
 static Status read_preamble(Scope *scope, Words *words, double *factor)
 {
     Word word;
+    Index title = 0;
     *factor = 1;
-    for (Words before = *words; words_next(words, &word); before = *words) {
-        if (values_start_with(word) || (only_numbers_follow(*words) && !word_is(word, "internal"))) {
-            *words = before;
-            break;
-        }
+    for (Words before = *words; words_next(words, &word); words_end_line(words), before = *words) {
         if (word_is(word, "constant external open/close"))
             return FAIL_AT(scope, words->path, words->line,
                            "a %.*s record holds no array; give the file that has the values", SHOWN(word));
-        if (!word_is(word, "internal"))
-            scope_notice(scope, "%s: line %ld is taken as a title", words->path, words->line);
-        else if (words_on_line(words, &word) && word_is(word, "factor"))
-            TRY(words_real(scope, words, "factor", factor));
-        else if (!word_to_real(word, factor) || *factor == 0) /* to MODFLOW, 0 means no factor */
-            *factor = 1;
-        words_end_line(words);
+        if (word_is(word, "internal")) {
+            TRY(read_factor(scope, words, factor));
+        } else if (values_start_with(word) || only_numbers_follow(*words)) {
+            if (title > 0)
+                scope_notice(scope, "%s: the text up to line %ld is taken as a title", words->path, title);
+            *words = before;
+            break;
+        } else {
+            title = words->line;
+        }
     }
     return OK;
 }

@@ -4,6 +4,7 @@
 #include "formats/table.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 enum { OBSERVATION, X, Y, NOISE, SENSOR, NO_ROW = -1 };
@@ -53,8 +54,8 @@ static Index find_row(const NameIndex *index, const char *observation, bool *use
     Index found = name_index_find(index, observation);
     if (found != NO_ROW)
         used[found] = true;
-    char stem[256] = "";
-    strncat(stem, observation, sizeof stem - 1);
+    char stem[256];
+    snprintf(stem, sizeof stem, "%s", observation);
     for (char *cut; (cut = strrchr(stem, '_'));) {
         *cut = '\0';
         const Index row = name_index_find(index, stem);

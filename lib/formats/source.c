@@ -189,8 +189,5 @@ void source_set_reason(Scope *scope, const char *path, Index line, const char *f
     va_start(arguments, format);
     vsnprintf(cause.text, sizeof cause.text, format, arguments);
     va_end(arguments);
-    for (char *c = cause.text; *c; c++) /* what it quotes from the file must not break the line */
-        if ((unsigned char)*c < ' ')
-            *c = ' ';
     scope_set_reason(scope, "%s, line %ld: %s", path, line, cause.text);
 }

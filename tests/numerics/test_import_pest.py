@@ -154,6 +154,7 @@ def test_bad_control_files(case, old, new, words):
     ("--candidates", "name,sensor\nold_1,w\na_1,w\n", "only one has a weight"),
     ("--candidates", "name,sensor\na_1,b_1\n", "the name of an observation that is not listed"),
     ("--candidates", "name,sensor,x,y\na_1,w,1,2\na_2,w,1,3\n", "line 3: the sensor w has another position"),
+    ("--candidates", 'name,x,y\n"two\nlines",1,2\n', "has no observation two lines"),
     ("--candidates", "name,noise\na_1,0\n", "line 2: the noise is 0"),
     ("--prior", "START STANDARD_DEVIATION\nk1 1\nk2 1\nEND\n", "says nothing of the parameter rch"),
     ("--prior", "START STANDARD_DEVIATION\nk1 1\nK1 1\nEND\n", "line 3: K1 already has an uncertainty"),
@@ -173,6 +174,11 @@ def test_bad_jacobians(case, layout):
     assert "old_1 and k2 is not finite" in refused("import-pest", *case)
     case[1].write_bytes(jacobian_file(case[1], layout).read_bytes()[:-5])
     assert "case.jco" in refused("import-pest", *case)
+
+
+def test_a_name_cannot_break_the_message(case):
+    write_matrix(case[1], "classic", JACOBIAN, OBSERVATIONS, ["k\n1", "k\n1", "rch"])
+    assert "two columns are named K 1" in refused("import-pest", *case)
 
 
 def test_candidates_need_a_noise(case):

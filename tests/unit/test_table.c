@@ -42,8 +42,7 @@ TEST(every_way_of_saving_gives_the_same_wells)
         "Well name   X coord    Y coord\n007         619778.5   -0.001\nMW 2        1234       3353152.25\n",
         "007 619778,5 -0,001\n\"MW 2\" 1234 3353152,25\n",
         "007   619778.5  -0.001  1\nMW 2  1234      3353152.25  1\n",
-        "\xEF\xBB\xBFSite wells,,\n,,\nY_m,NAME,x in m\n-0.001,007,619778.5\n\n# gone\n3353152.25,MW "
-        "2,1234\n,,\n",
+        "\xEF\xBB\xBFSite,,\n,,\nY_m,NAME,x in m\n-0.001,007,619778.5\n\n# no\n3353152.25,MW 2,1234\n,,\n",
         "Wells of the site\n007,619778.5,-0.001\nMW 2,1234,3353152.25\n",
         "Wells of the site in 2020\n007 619778.5 -0.001\n\"MW 2\" 1234 3353152.25\n",
         "sep=;\nname;x;y\n;m;m\n007;619.778,5;-0,001\nMW 2;1.234;3.353.152,25\n",
