@@ -1,0 +1,30 @@
+# What the tests of the make rules share: a tiny aquifer, and a user's Makefile around it.
+# shellcheck shell=bash
+
+bats_require_minimum_version 1.5.0
+ROOT=$(realpath "$BATS_TEST_DIRNAME/../..")
+export OEDUU_BIN=${OEDUU_BIN:-$ROOT/build/bin} OMP_NUM_THREADS=1
+PYTHON=${PYTHON:-/usr/bin/python3}
+unset OUT SAMPLES BUDGET SPE10 SHARDS SLURM PREFIX DESTDIR
+TINY=(SAMPLES=4 BUDGET=2 'PERMEABILITY_OPTIONS=--cells 12,4' 'FORWARD_OPTIONS=--sensor-grid 4,2 --steps 20')
+
+# Pictures take most of a tiny run's time.
+NO_PICTURES='REPORT_OPTIONS=--gnuplot none'
+
+# write_makefile RULES SETTING...
+write_makefile() {
+    local rules=$1
+    shift
+    printf '%s\n' "$@" "$NO_PICTURES" "include \$(shell oeduu-config --rules)/$rules" >Makefile
+    PATH=$ROOT/pipelines:$PATH
+}
+
+# The outputs that a make with these arguments makes, sorted.
+made_by() {
+    make "$@" >made.log 2>errors.log || { cat errors.log >&2 && echo "make failed"; }
+    sed -n 's|.* -o .*/||p' made.log | LC_ALL=C sort | xargs
+}
+
+same() {
+    [[ $1 == "$2" ]] || { printf 'found:    %s\nexpected: %s\n' "$1" "$2" && false; }
+}

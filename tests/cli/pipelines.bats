@@ -1,0 +1,140 @@
+#!/usr/bin/env bats
+# shellcheck disable=SC2016 # the dollars are for make, or part of a name
+
+load pipeline
+
+AFTER_DESIGN='design.h5 evaluation.h5 posterior.h5 posterior.xdmf report.html'
+
+setup() {
+    cd "$BATS_TEST_TMPDIR" || return
+    write_makefile aquifer.mk "${TINY[@]}"
+}
+
+@test "a changed variable reruns exactly the stages that depend on it" {
+    make -j4
+    make -q out/report.html
+    same "$(made_by)" ""
+    same "$(made_by BUDGET=3)" "$AFTER_DESIGN"
+    same "$(made_by BUDGET=3 OUT=./out/ SLURM=--time=1)" ""
+    same "$(made_by BUDGET=3 SIZES=1:2)" "report.html sizes-evaluation.h5 sizes.h5"
+    same "$(made_by BUDGET=3 HELD_OUT=2)" \
+        "evaluation.h5 held-out-flow.h5 held-out-forward.h5 held-out-permeability.h5 ${AFTER_DESIGN#* * }"
+    same "$(made_by design BUDGET=3 HELD_OUT=2 CLUSTERS=2)" "basis.h5 clusters.h5 design.h5 evaluation.h5"
+    same "$(made_by design BUDGET=3 HELD_OUT=2 CLUSTERS=2 TOL=0.01)" "basis.h5 design.h5 evaluation.h5"
+    same "$(made_by design HELD_OUT=2 'FORWARD_OPTIONS=--sensor-grid 3,2 --steps 20')" \
+        "design.h5 evaluation.h5 forward.h5 held-out-forward.h5"
+}
+
+@test "a changed input file reruns the stages that read it, and a written one does not" {
+    echo s0 >'not here.txt'
+    echo "DESIGN_OPTIONS = --exclude 'not here.txt' --csv chosen.csv" | cat - Makefile >GNUmakefile
+    make design
+    same "$(made_by design)" ""
+    printf 's0\ns1\n' >'not here.txt'
+    same "$(made_by design)" "design.h5 evaluation.h5"
+}
+
+@test "make -n shows what a change would run, and runs nothing" {
+    make design
+    same "$(make -n out/evaluation.h5 BUDGET=3 | grep -c 'stage run')" 2
+    same "$(made_by design)" ""
+}
+
+@test "a stage that fails keeps its earlier output, which stays up to date" {
+    make design
+    cp out/design.h5 before.h5
+    run ! make design BUDGET=99
+    cmp out/design.h5 before.h5
+    same "$(made_by design)" ""
+}
+
+@test "a count that is no count is refused" {
+    for setting in SAMPLES=0 SAMPLES=ten SHARDS=0 HELD_OUT=-1; do
+        run ! make "$setting"
+        [[ $output == *"${setting%=*} is '${setting#*=}'; give a whole number"* ]]
+    done
+    [[ ! -e out ]]
+}
+
+@test "shards give the design and the score of the unsplit run" {
+    make design SAMPLES=5
+    make -j4 design SAMPLES=5 SHARDS=3 OUT=split
+    same "$(cd split && echo forward-*.h5)" "forward-0-0.h5 forward-1-2.h5 forward-3-4.h5"
+    h5diff out/design.h5 split/design.h5 /weights
+    h5diff --relative=1e-9 out/evaluation.h5 split/evaluation.h5 /trace_reduction
+    rm split/forward-1-2.h5
+    same "$(made_by design SAMPLES=5 SHARDS=3 OUT=split)" "design.h5 evaluation.h5 forward-1-2.h5"
+    make design SAMPLES=2 SHARDS=5 OUT=few
+}
+
+# Stands in for optimize-design, and sends a signal to the whole make before or after the real tool's work.
+interrupt_design() {
+    mkdir -p bin
+    ln -sf "$OEDUU_BIN"/* bin
+    rm bin/optimize-design
+    printf '#!/bin/sh\n[ %s = before ] || "%s" "$@"\nkill -%s 0\n' "$2" "$OEDUU_BIN/optimize-design" "$1" \
+        >bin/optimize-design
+    chmod +x bin/optimize-design
+    run ! env --default-signal OEDUU_BIN=bin setsid --wait make design BUDGET=3
+}
+
+@test "after a kill at any point of a stage, the next make finishes the work" {
+    make design
+    cp out/design.h5 two.h5
+    for signal in KILL TERM INT; do
+        interrupt_design $signal before
+        cmp out/design.h5 two.h5
+        interrupt_design $signal after
+        run ! cmp out/design.h5 two.h5
+        same "$(made_by design)" "design.h5 evaluation.h5"
+        cmp out/design.h5 two.h5
+    done
+}
+
+@test "the demo takes any folder, and a relative SPE10" {
+    local out=$PWD/'it'\''s a $(shell touch x) "run": 100% #1;*é'
+    awk 'BEGIN { for (i = 0; i < 13200; i++) print 1 + i % 7 }' >'layer $1.txt'
+    local layer
+    layer=$(realpath --relative-to="$ROOT" 'layer $1.txt')
+    local demo=(make -C "$ROOT" -o all demo "${TINY[@]}" SIZES=1:3 "OUT=$out" "SPE10=$layer")
+    "${demo[@]}" -j2
+    grep -q 'data:image/svg' "$out/report.html"
+    grep -qF 'layer $1.txt' "$out/report.html"
+    same "$(made_by "${demo[@]:1}")" ""
+    [[ ! -e $ROOT/x && ! -e x ]]
+    find "$ROOT" -maxdepth 1 -name '.oeduu-*' -lname "$PWD/*" -delete
+}
+
+@test "the rules take a model that the Makefile generates, and hold out its later samples" {
+    cat >model.py <<'END'
+import h5py, numpy
+with h5py.File("model.h5", "w") as file:
+    file["operator"] = numpy.random.default_rng(1).normal(size=(5, 6, 4))
+    file["prior/variance"] = numpy.ones(4)
+    file["noise/std"] = 1.0
+END
+    write_makefile model.mk MODEL=model.h5 GENERATED=model.h5 SAMPLES=3 BUDGET=2
+    printf 'model.h5: model.py\n\t%s model.py\n' "$PYTHON" >>Makefile
+    make
+    grep -q 'on 3 samples of the model, and scored on 2 held-out samples' out/report.html
+    same "$(made_by)" ""
+    touch model.py
+    same "$(made_by)" "design.h5 evaluation.h5 forward.h5 posterior.h5 report.html"
+
+    write_makefile model.mk FORWARD=out/forward.h5 OUT=again BUDGET=2 TOL=1e-6
+    same "$(made_by)" "basis.h5 design.h5 evaluation.h5 posterior.h5 report.html"
+    grep -q 'fitted on 5 of those' again/report.html
+}
+
+@test "a small make paper has every table and figure, and resumes" {
+    local paper=(-C "$ROOT" -o all paper "OUT=$PWD/paper" "${TINY[@]}" 'TABLE_SAMPLES=2 10' CLUSTERS=2
+        SINGLE_SAMPLES=2 SIZES=1:3 'GAMMA=10,100')
+    make -j2 "${paper[@]}"
+    same "$(grep -oE '<span>[A-Za-z]+ [0-9]' paper/report.html | cut -c7- | sort | xargs)" \
+        "$(printf 'Figure %d ' {1..8})Table 1 Table 2"
+    same "$(head -1 paper/report-ranks.csv)" tolerance,rank_2,rank_4,rank_10
+    same "$(sed -n 2p paper/report-ranks.csv | cut -d, -f4)" "$(tail -1 paper/basis-10-0.002.h5.tsv | cut -f3)"
+    grep -q 'with readings at t = 12, 15\.' paper/report.html
+    rm paper/D1.h5
+    same "$(made_by "${paper[@]}" "$NO_PICTURES")" "D1.h5 report.html"
+}
