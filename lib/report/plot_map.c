@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-enum { BAR_HEIGHT = 60, BAR_WIDTH = 280, TALLEST = 520, MOST_PIXELS = 720, LINE_SPACING = 15 };
+enum { BAR_HEIGHT = 60, BAR_WIDTH = 280, TALLEST = 520, MOST_PIXELS = 720, LINE_SPACING = 18 };
 
 /* Perceptually uniform, and readable with any common colour blindness. Nine even stops of each. */
 static const unsigned palettes[][9] = {
@@ -161,7 +161,7 @@ static void plot_markers(FILE *script, const Map *map, Canvas canvas)
     const double room = sqrt(canvas.inner_width * canvas.inner_height / (double)map->markers.count);
     const bool small = canvas.width < 600;
     fprintf(script, ", $markers using 1:($3 == %d ? $2 : NaN) with points pt 7 ps %g lc rgb '%s'", CANDIDATE,
-            map->field ? (small ? 0.14 : 0.24) : 0.5, map->field ? "#50ffffff" : "#9aa5b1");
+            map->field ? (small ? 0.14 : 0.24) : 0.5, map->field ? "#ffffff" : "#9aa5b1");
     fprintf(script, ", $markers using 1:($3 == %d ? $2 : NaN):5 with points pt 7 ps %g palette", VALUED,
             fmin(fmax(room / 14, 0.2), 1.9));
     plot_sensors(script, DATUM, DISC, 0);
@@ -200,8 +200,8 @@ Status plot_map(Scope *scope, FILE *script, const void *subject, int width)
                 raster.pixel.y / 2);
     if (lines.count)
         fprintf(script,
-                ", $lines with lines lw 0.8 lc rgb '#90ffffff'"
-                ", $arrows with vectors head size screen %g,28 fixed nofilled lw 0.9 lc rgb '#40ffffff'",
+                ", $lines with lines lw 2.2 lc rgb '#e0000000', $lines with lines lw 0.9 lc rgb '#60ffffff'"
+                ", $arrows with vectors head size screen %g,28 fixed nofilled lw 1.1 lc rgb 'white'",
                 5 / canvas.width);
     if (map->markers.count)
         plot_markers(script, map, canvas);

@@ -21,6 +21,7 @@ static const char style[] =
     "dt small{font-size:16px;font-weight:400;color:#566473}\n"
     "dd{margin:0;font-size:14px;line-height:1.35;color:#566473}\n"
     "img{display:block;width:100%;height:auto}\n"
+    "picture{display:block;margin-bottom:14px}\n"
     ".gallery{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(340px,100%),1fr));gap:8px "
     "24px}\n"
     "figure{margin:0}\n"

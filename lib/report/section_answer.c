@@ -96,10 +96,10 @@ static int position_decimals(const Sensors *sensors)
     return extent > 0 ? (int)fmin(fmax(3 - floor(log10(extent)), 2), 15) : -10;
 }
 
-/* Rounded down, so that 99.96 does not claim everything. */
+/* 99.96 must not be rounded into a claim of everything. */
 static double shown_share(double share)
 {
-    return floor(10 * share + 0.5) >= 1000 && share < 100 ? 99.9 : share;
+    return share < 100 ? fmin(share, 99.9) : share;
 }
 
 static void write_headline(const Page *page, const Study *study, Index kept)
@@ -169,7 +169,7 @@ static Status write_key_figures(Scope *scope, const Page *page, const Study *stu
 static Status write_site_map(Scope *scope, const Page *page, const Study *study, Index kept)
 {
     Panel panel = {.key = "speed"};
-    const Gallery flow = {"flow", "speed of the mean flow", VIRIDIS, false, true, 1, &panel};
+    const Gallery flow = {"flow", "speed of the mean flow", VIRIDIS, false, false, 1, &panel};
     Map map = {.mesh = study->mesh};
     TRY(mark_candidates(scope, study, CANDIDATE, &map.markers));
     TRY(mean_flow(scope, study, &panel.velocity));
@@ -209,7 +209,8 @@ Status section_answer(Scope *scope, Page *page, const Study *study)
                               {"x", "x", position_decimals(sensors)},
                               {"y", "y", position_decimals(sensors)},
                               {share ? "percent_lost_without" : "objective_lost_without",
-                               share ? "Lost without it (% of variance)" : "Objective lost without it", -3}};
+                               share ? "Lost without it (% of variance)" : "Objective lost without it",
+                               share ? 2 : -3}};
     Listing listing;
     TRY(listing_new(scope, columns, COUNT_OF(columns), chosen.count, &listing));
     for (Index i = 0; i < chosen.count; i++) {
@@ -276,7 +277,8 @@ Status section_worth(Scope *scope, Page *page, const Study *study)
                                            {"x", "x", position_decimals(sensors)},
                                            {"y", "y", position_decimals(sensors)},
                                            {share ? "percent_gained" : "objective_gained",
-                                            share ? "Gain (% of variance)" : "Gain in the objective", -3}};
+                                            share ? "Gain (% of variance)" : "Gain in the objective",
+                                            share ? 2 : -3}};
     Listing listing;
     TRY(listing_new(scope, columns, WORTH_COLUMNS, sensors->name.count, &listing));
     for (Index j = 0; j < sensors->name.count; j++)

@@ -201,7 +201,7 @@ Status section_samples(Scope *scope, Page *page, const Study *study)
         if (panels[0].velocity)
             TRY(load_velocity(scope, study->mesh, flow_files.item[0], "/map/velocity", panel));
     }
-    page_heading(page, "The aquifers that it might be");
+    page_heading(page, "The possible aquifers");
     page_paragraph(page, "%s of %ld sample%s of the permeability%s.", fields.count > 1 ? "The first" : "One",
                    fields.count, plural(fields.count),
                    panels[0].velocity ? ", with the streamlines of each" : "");
