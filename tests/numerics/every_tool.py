@@ -1,6 +1,5 @@
 """One tiny, valid call of every tool, for the tests that try each of them with a fault."""
 
-import shutil
 from dataclasses import dataclass
 
 import h5py
@@ -19,6 +18,10 @@ class Call:
         """Those that are HDF5 files."""
         return [word for word in self.arguments if word.endswith(".h5")]
 
+    @property
+    def line(self):
+        return self.tool, *self.arguments, "-o", self.output
+
     def __str__(self):
         return self.tool
 
@@ -35,8 +38,8 @@ solve-darcy permeability.h5 -o flow.h5
 build-forward flow.h5 --sensor-grid 3,2 --times 7,12 --steps 30 --goal-mass spill=0,0,2,1 -o forward.h5
 cluster forward.h5 --clusters 2 -o clusters.h5
 crf-basis forward.h5 --partition clusters.h5 -o basis.h5
-optimize-design basis.h5 --budget 1:2 -o design.h5
-evaluate-design forward.h5 --design design.h5 -o evaluation.h5
+optimize-design basis.h5 --samples 2 --budget 1:2 -o design.h5
+evaluate-design forward.h5 --first 2 --design design.h5 -o evaluation.h5
 simulate-plume flow.h5 --sensor-grid 3,2 --times 7,12 --steps 30 -o plume.h5
 infer-source forward.h5 --design design.h5 --readings plume.h5 -o posterior.h5
 import-forward model.h5 -o imported.h5
@@ -44,6 +47,9 @@ import-pest case.pst case.mat --noise 0.5 -o pest.h5
 write-xdmf posterior.h5 -o posterior.xdmf
 make-report design.h5 evaluation.h5 -o report.html
 """.strip().splitlines()]
+
+READS = [(each, name) for each in CALLS for name in each.inputs]
+OWN_READS = [(each, name) for each, name in READS if name != "model.h5"]
 
 CONTROL = """pcf
 * control data
@@ -71,8 +77,4 @@ def make_all(folder):
     (folder / "case.pst").write_text(CONTROL)
     (folder / "case.mat").write_text(JACOBIAN)
     for each in CALLS:
-        run(each.tool, *each.arguments, "-o", each.output, cwd=folder)
-
-
-def copy_all(made, folder):
-    shutil.copytree(made, folder, dirs_exist_ok=True)
+        run(*each.line, cwd=folder)

@@ -11,26 +11,31 @@ ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("OEDUU_BIN", ROOT / "build/bin"))
 
 
-def attempt(tool, *arguments, env=None):
-    """The finished process, whatever its exit code."""
-    return subprocess.run([BIN / tool, *map(str, arguments)], capture_output=True, text=True,
-                          env={**os.environ, **(env or {})}, timeout=300)
+def attempt(tool, *arguments, env=None, **options):
+    """The finished process, whatever its exit code. Other options go to subprocess.run."""
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 300, **options}
+    return subprocess.run([BIN / tool, *map(str, arguments)], text=True, errors="replace",
+                          env={**os.environ, **(env or {})}, **options)
 
 
-def run(tool, *arguments, env=None):
+def run(tool, *arguments, **options):
     """The finished process of a run that must succeed."""
-    done = attempt(tool, *arguments, env=env)
+    done = attempt(tool, *arguments, **options)
     assert done.returncode == 0, done.stderr
     return done
 
 
-def refused(tool, *arguments, code=1):
-    """The one-line message of a run that must fail with this code, and leave its output as it was."""
-    output = Path(arguments[arguments.index("-o") + 1])
-    before = output.read_bytes() if output.is_file() else None
-    done = attempt(tool, *arguments)
+def assert_clean_failure(tool, done, code=1):
     assert done.returncode == code, done.stderr
-    assert done.stdout == "" and done.stderr.count("\n") == 1 and done.stderr.startswith(tool + ": "), done.stderr
+    assert not done.stdout and done.stderr.count("\n") == 1 and done.stderr.startswith(tool + ": "), done.stderr
+
+
+def refused(tool, *arguments, code=1, **options):
+    """The one-line message of a run that must fail with this code, and leave its output as it was."""
+    output = Path(options.get("cwd", "."), arguments[arguments.index("-o") + 1])
+    before = output.read_bytes() if output.is_file() else None
+    done = attempt(tool, *arguments, **options)
+    assert_clean_failure(tool, done, code)
     assert (output.read_bytes() if output.is_file() else None) == before
     assert not list(output.parent.glob(".*.oeduu-*"))
     return done.stderr

@@ -5,6 +5,7 @@
 #include "linalg/blas.h"
 
 #include <gsl/gsl_errno.h>
+#include <math.h>
 #include <omp.h>
 #include <stdlib.h>
 #include <sys/resource.h>
@@ -138,4 +139,12 @@ const Listener *process_start(const char *name)
 Status process_start_threads(Scope *scope)
 {
     return blas_start(scope, omp_get_max_threads());
+}
+
+/* Under a tight limit an OpenBLAS thread may still be retrying its first allocation, and exit would wait for it. */
+int process_finish(Status status)
+{
+    if (isfinite(memory_address_space_left()))
+        _exit((int)status);
+    return (int)status;
 }

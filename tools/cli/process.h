@@ -10,6 +10,9 @@ const Listener *process_start(const char *name);
 /* Starts the threads and BLAS, or refuses where they would not fit in memory. */
 MUST_CHECK Status process_start_threads(Scope *scope);
 
+/* Returns the exit code for main, or ends the process at once where its libraries could not end. */
+int process_finish(Status status);
+
 /* Has a fatal signal remove this file. The path must last until process_forget_scratch. */
 MUST_CHECK Status process_guard_scratch(Scope *scope, const char *path);
 void process_forget_scratch(void);

@@ -149,5 +149,5 @@ int tool_main(const Tool *tool, void *settings, int argc, char **argv)
     scope_end(&scope);
     if (status != OK)
         scope_notice(&scope, "%s%s", reason.text, status == BAD_USAGE ? " (see --help)" : "");
-    return (int)status;
+    return process_finish(status);
 }
