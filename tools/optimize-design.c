@@ -56,6 +56,20 @@ static Status check_method(Scope *scope, const Settings *settings, const Aim *ai
     return OK;
 }
 
+static Status find_designs(Scope *scope, const Problem *problem, Request *request, Designs *designs)
+{
+    SCRATCH(quiet, scope);
+    TRY(mute_fortran(quiet));
+    request->stop.interrupted = request->exact ? run_catch_interrupt() : NULL;
+    TRY(design_optimize(scope, problem, request, designs));
+    bool proven = true;
+    for (Index d = 0; d < designs->count; d++)
+        proven &= design_gap(&designs->item[d]) == 0;
+    if (!proven && stop_is_due(request->stop))
+        scope_notice(scope, "stopped before a proof: the best design so far is written, with its gap");
+    return OK;
+}
+
 static Status optimize(Scope *scope, Run *run, void *context)
 {
     Settings *settings = context;
@@ -82,13 +96,7 @@ static Status optimize(Scope *scope, Run *run, void *context)
     Problem problem;
     Designs designs;
     TRY(problem_load(scope, &ensemble, &aim, &problem));
-    request->stop.interrupted = request->exact ? run_catch_interrupt() : NULL;
-    TRY(design_optimize(scope, &problem, request, &designs));
-    for (Index d = 0; d < designs.count && stop_is_due(request->stop); d++)
-        if (design_gap(&designs.item[d]) > 0) {
-            scope_notice(scope, "stopped before a proof: the best design so far is written, with its gap");
-            break;
-        }
+    TRY(find_designs(scope, &problem, request, &designs));
 
     TRY(designs_write(scope, output, &ensemble, request, designs));
     if (csv)
@@ -132,7 +140,7 @@ int main(int argc, char **argv)
         {"time-limit", "SECONDS", NULL, "after this long, write the best design so far with its gap",
          .real = &settings.time_limit, .range = POSITIVE},
         {"bound-steps", "N", NULL,
-         "tighten each bound by up to N passes over the samples (default: 3, more on small problems)",
+         "tighten each bound by up to N passes over the samples (default: 2, more on small problems)",
          .index = &request->bound_steps, .range = {0, 1e9}},
         {"starts", "N", NULL, "run exchanges from N starts (default: 4, more on small problems)",
          .index = &request->starts, .range = {1, 1e9}},

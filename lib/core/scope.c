@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 enum { ALIGNMENT = 64 };
 
@@ -26,6 +27,18 @@ void scope_end(Scope *scope)
     }
 }
 
+/* Faulting a large block in, page by small page, can take longer than the work that is done on it. */
+static void prefer_large_pages(char *block, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+    const size_t page = 2 << 20, skipped = -(uintptr_t)block % page;
+    if (bytes >= 4 * page)
+        madvise(block + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
+#else
+    (void)block, (void)bytes;
+#endif
+}
+
 void *scope_alloc_uninitialised(Scope *scope, Index count, size_t size)
 {
     void *block = NULL;
@@ -36,6 +49,7 @@ void *scope_alloc_uninitialised(Scope *scope, Index count, size_t size)
                          (double)count * (double)size / 1e6);
         return NULL;
     }
+    prefer_large_pages(block, (size_t)count * size);
     Cleanup *record = block;
     *record = (Cleanup){.next = scope->cleanups};
     scope->cleanups = record;

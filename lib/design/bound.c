@@ -212,6 +212,20 @@ static Status start_weights(Scope *scope, const Bounder *bounder, double *weight
     return polytope_step(scope, &bounder->polytope, even, 1, weights);
 }
 
+/* From nothing, a few of the samples move the weights nearly as well as all of them. */
+static Status warm_up(Scope *scope, const Bounding *bounding, const Selection *selection, double *weights)
+{
+    enum { SHARE = 10, STEPS = 4 };
+    Problem few = *bounding->problem;
+    few.samples /= SHARE;
+    if (few.samples == 0 || bounding->steps == 0 || matrix_square_sum(matrix_of(weights, 1, few.sensors)) > 0)
+        return OK;
+    few.samples = index_min(few.samples, SHARE - 1);
+    double unused;
+    const Bounding trial = {&few, bounding->spectra, STEPS, INFINITY, false, bounding->stop};
+    return bound_find(scope, &trial, selection, weights, &unused);
+}
+
 Status bound_find(Scope *scope, const Bounding *bounding, const Selection *selection, double *weights,
                   double *bound)
 {
@@ -225,17 +239,18 @@ Status bound_find(Scope *scope, const Bounding *bounding, const Selection *selec
             problem->model[i].offset - sums.item[index_min(most_rows(&bounder), sums.count - 1)];
     }
     bounder.best.bound = bounder.best.intercept = risk_of(problem->tail, problem->samples, bounder.values);
+    TRY(warm_up(scope, bounding, selection, weights));
     TRY(start_weights(scope, &bounder, weights));
-    double power = 1, lowest = INFINITY;
+    double power = 0.7, lowest = INFINITY;
     for (Index step = 0; step < bounding->steps && is_better(bounder.best.bound, bounding->target) &&
                          !stop_is_due(bounding->stop);
          step++) {
         double relaxed;
         TRY(take_pass(scope, &bounder, weights, step, &relaxed));
-        power = relaxed < lowest ? fmin(3, 1.5 * power) : fmax(0.5, power / 2);
+        power = relaxed >= lowest ? fmax(0.5, power / 2) : step < 3 ? power : fmin(3, 1.2 * power);
         lowest = fmin(lowest, relaxed);
         TRY(polytope_step(scope, &bounder.polytope, bounder.last.slopes, power, weights));
-        if (lowest < bounding->target &&
+        if (lowest < bounding->target && isfinite(bounding->target) &&
             (bounding->only_proof || lowest - bounder.best.bound <= ENOUGH * (bounding->target - lowest)))
             break;
     }

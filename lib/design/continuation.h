@@ -22,8 +22,8 @@ typedef struct {
 /* One weight's penalty, for gamma = 1. */
 double continuation_penalty(double epsilon, double weight, double *slope);
 
-/* The risk must be the mean. */
-MUST_CHECK Status continuation_run(Scope *scope, const Problem *problem, Indices candidates, double gamma,
-                                   Stages *stages);
+/* The risk must be the mean. `coarse` is from problem_coarsen. */
+MUST_CHECK Status continuation_run(Scope *scope, const Problem *problem, const Problem *coarse,
+                                   Indices candidates, double gamma, Stages *stages);
 
 #endif

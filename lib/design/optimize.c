@@ -2,6 +2,7 @@
 
 #include "core/memory.h"
 #include "core/parallel.h"
+#include "design/coarse.h"
 #include "design/exact.h"
 #include "design/feasible.h"
 #include "design/relaxed.h"
@@ -102,64 +103,85 @@ static Status polish(Scope *scope, const Job *job)
     return OK;
 }
 
-static Status follow_continuation(Scope *scope, const Job *job, Design *design)
+static Status follow_continuations(Scope *scope, const Job *job)
 {
-    const Index s = job->problem->sensors;
-    TRY(continuation_run(scope, job->problem, job->rules.open, design->gamma, &design->stages));
-    const double *weights = design->stages.stage[design->stages.count - 1].weights;
-    for (Index j = 0; j < s; j++)
-        if (weights[j] == 1)
-            design->best.chosen.item[design->best.chosen.count++] = j;
+    SCRATCH(scratch, scope);
+    const Problem *coarse;
+    TRY(problem_coarsen(scratch, job->problem, &coarse));
+    for (Design *design = job->design; design < job->design + job->count; design++) {
+        TRY(continuation_run(scope, job->problem, coarse, job->rules.open, design->gamma, &design->stages));
+        const double *weights = design->stages.stage[design->stages.count - 1].weights;
+        for (Index j = 0; j < job->problem->sensors; j++)
+            if (weights[j] == 1)
+                design->best.chosen.item[design->best.chosen.count++] = j;
+        if (!job->request->each_sample)
+            scope_progress(scope, "continuation", design - job->design + 1, job->count);
+    }
     return OK;
 }
 
-static Status certify(Scope *scope, const Job *job, const Reals *spectra, Index d, double *weights)
+/* `weights` [s] come from the count before, where there is one, and then need fewer passes. */
+static Status certify(Scope *scope, const Job *job, Bounding bounding, Index d, double *weights)
 {
     SCRATCH(scratch, scope);
     const Request *request = job->request;
     const Rules rules = rules_for(job, d);
     Design *design = &job->design[d];
-    Incumbent *best = &design->best;
-    TRY(problem_objective(scope, job->problem, best->chosen, &best->objective));
-    design->bound = best->objective;
-    /* A scan has seen every design of one sensor. */
-    if (is_forced(&rules) || (rules.count == 1 && (request->polish || request->gammas.count == 0)))
+    TRY(problem_objective(scope, job->problem, design->best.chosen, &design->best.objective));
+    design->bound = bounding.target = design->best.objective;
+    const bool searched = (request->polish || request->gammas.count == 0) && !stop_is_due(request->stop);
+    if (is_forced(&rules) || (rules.count == 1 && searched)) /* one scan sees every design of one sensor */
         return OK;
+    const bool warm =
+        request->gammas.count == 0 && matrix_square_sum(matrix_of(weights, 1, rules.limits.sensors)) > 0;
+    if (warm && request->bound_steps == AUTOMATIC)
+        bounding.steps /= 2;
     Selection empty;
     TRY(selection_new(scratch, &rules, &empty));
-    const bool warm = d > 0 && request->gammas.count == 0 && request->bound_steps == AUTOMATIC;
-    const Bounding bounding = {job->problem,    spectra, warm ? (job->bound_steps + 2) / 3 : job->bound_steps,
-                               best->objective, false,   request->stop};
-    TRY(bound_find(scope, &bounding, &empty, weights, &design->bound));
-    if (!request->exact || !is_better(design->bound, best->objective))
-        return OK;
-    TRY(exact_search(scope, &bounding, &rules, weights, best, &design->bound));
-    const bool proven = design->bound == best->objective;
+    return bound_find(scope, &bounding, &empty, weights, &design->bound);
+}
+
+static Status prove(Scope *scope, const Job *job, const Bounding *bounding, Index d, const double *weights)
+{
+    const Rules rules = rules_for(job, d);
+    Design *design = &job->design[d];
+    Incumbent *best = &design->best;
+    if (is_better(design->bound, best->objective))
+        TRY(exact_search(scope, bounding, &rules, weights, best, &design->bound));
+    const bool proven = !is_better(design->bound, best->objective);
     TRY(problem_objective(scope, job->problem, best->chosen, &best->objective));
     design->bound = proven ? best->objective : fmin(design->bound, best->objective);
     return OK;
 }
 
-/* `keeper` is the scope that outlives the job. */
-static Status run_job(Scope *keeper, const Job *job)
+/* Every design gets its bound before any proof starts, since one proof may take all the time there is. */
+static Status bound_designs(Scope *scope, const Job *job)
 {
-    SCRATCH(scratch, keeper);
+    SCRATCH(scratch, scope);
     const Request *request = job->request;
-    for (Index d = 0; d < request->gammas.count; d++)
-        TRY(follow_continuation(keeper, job, &job->design[d]));
-    if (request->gammas.count == 0)
-        TRY(search_counts(scratch, job));
-    else if (request->polish)
-        TRY(polish(scratch, job));
     Reals *spectra;
+    Matrix weights;
     TRY(bound_spectra(scratch, job->problem, job->rules.open, job->bound_steps >= THOROUGH_STEPS, &spectra));
-    NEW(scratch, double, weights, job->problem->sensors);
+    TRY(matrix_new(scratch, job->count, job->problem->sensors, DOUBLE, &weights));
+    const Bounding bounding = {job->problem, spectra, job->bound_steps, .stop = request->stop};
     for (Index d = 0; d < job->count; d++) {
-        TRY(certify(scratch, job, spectra, d, weights));
-        if (!request->each_sample && !request->exact)
-            scope_progress(scratch, "bounding", d + 1, job->count);
+        if (d > 0)
+            matrix_copy(matrix_rows(weights, d - 1, 1), matrix_rows(weights, d, 1));
+        TRY(certify(scope, job, bounding, d, matrix_row(weights, d)));
+        scope_progress(scope, request->each_sample ? NULL : "bounding", d + 1, job->count);
     }
+    for (Index d = 0; d < job->count && request->exact; d++)
+        TRY(prove(scope, job, &bounding, d, matrix_row(weights, d)));
     return OK;
+}
+
+/* The stages go into `scope`. */
+static Status run_job(Scope *scope, const Job *job)
+{
+    TRY(job->request->gammas.count ? follow_continuations(scope, job) : search_counts(scope, job));
+    if (job->request->polish)
+        TRY(polish(scope, job));
+    return bound_designs(scope, job);
 }
 
 typedef struct {
@@ -237,7 +259,8 @@ Status design_optimize(Scope *scope, const Problem *problem, const Request *requ
     const double start =
         SCANS_A_START * (strip + scan_work(problem, selection_most(&empty), problem->sensors));
     job.starts = effort(request->starts, job.count > 1 ? 3 : 4, 64, (double)job.count * start);
-    job.bound_steps = effort(request->bound_steps, 3, 300, (double)job.count * relaxed_work(problem));
+    job.bound_steps = effort(request->bound_steps, problem->samples < 10 || request->each_sample ? 4 : 2, 300,
+                             (double)job.count * relaxed_work(problem));
     return request->each_sample ? run_singles(scope, &job) : run_job(scope, &job);
 }
 

@@ -135,12 +135,6 @@ static Status fill_model(Scope *scope, void *context, Index i)
     return OK;
 }
 
-static Status model_new(Scope *scope, Index rows, Index rank, Precision precision, Model *model)
-{
-    ALLOC(scope, model->weight, rank);
-    return matrix_new_uninitialised(scope, rows, rank, precision, &model->factor);
-}
-
 static Status fill_models(Scope *scope, Loading job)
 {
     SCRATCH(scratch, scope);
@@ -173,8 +167,16 @@ Status problem_load(Scope *scope, const Ensemble *ensemble, const Aim *aim, Prob
                        "a design on that many samples"));
     *problem = (Problem){count, ensemble->sensors.name.count, ensemble->sensors.readings};
     ALLOC(scope, problem->model, count);
-    for (Index i = 0; i < count; i++)
-        TRY(model_new(scope, rows, ensemble_rank(ensemble, i), precision, &problem->model[i]));
+    /* In one piece, which can lie in large pages. */
+    char *memory = scope_alloc_uninitialised(scope, (Index)entries, precision_size(precision));
+    if (!memory)
+        return FAILED;
+    for (Index i = 0; i < count; i++) {
+        const Index rank = ensemble_rank(ensemble, i);
+        problem->model[i].factor = (Matrix){memory, rows, rank, rank, precision};
+        memory += (size_t)(rows * rank) * precision_size(precision);
+        ALLOC(scope, problem->model[i].weight, rank);
+    }
     return fill_models(scope, (Loading){.ensemble = ensemble, .aim = aim, .problem = problem});
 }
 
@@ -185,7 +187,9 @@ Status problem_of_samples(Scope *scope, Index count, const Sample *samples, Inde
     ALLOC(scope, problem->model, count);
     for (Index i = 0; i < count; i++) {
         const Matrix factor = samples[i].factor;
-        TRY(model_new(scope, factor.rows, factor.cols, factor.precision, &problem->model[i]));
+        ALLOC(scope, problem->model[i].weight, factor.cols);
+        TRY(matrix_new_uninitialised(scope, factor.rows, factor.cols, factor.precision,
+                                     &problem->model[i].factor));
     }
     return fill_models(scope, (Loading){.samples = samples, .aim = aim, .problem = problem});
 }

@@ -5,7 +5,13 @@
 #include <lapacke.h>
 #include <math.h>
 
-enum { CHUNK_ROWS = 240 }; /* Y goes to DOUBLE in pieces that stay in the cache */
+enum {
+    CHUNK_ROWS = 400, /* Y is gathered in pieces that stay in the cache */
+    SMALL_RANK = 48   /* up to here, single precision saves nothing */
+};
+
+/* Up to this estimate of |Y^T W Y|, single precision leaves the value about six digits. */
+static const double LIGHT = 1e6;
 
 Status weighting_new(Scope *scope, Index sensors, const double *weights, Weighting *made)
 {
@@ -17,102 +23,160 @@ Status weighting_new(Scope *scope, Index sensors, const double *weights, Weighti
     return OK;
 }
 
-/* H itself, or I - H = U^T U where that is smaller or the model is stiff. */
+/* One sample at some weights. */
 typedef struct {
     const Model *model;
     Index readings;
-    Matrix whole, basis;
+    Weighting weighting;
+    Precision precision; /* of the large products */
+    Matrix root;         /* L of H^-1 = L L^T; or, where that is larger or the model is stiff, */
+    Matrix basis;        /* U of H = I - U^T U */
     double information;
-    double *removed; /* [k]: the diagonal of I - H */
-} Covariance;
+} Point;
 
-static Indices chunk_of(Indices sensors, Index first, Index readings)
+static Point point_at(const Problem *problem, Index sample, Weighting weighting)
 {
-    return (Indices){index_min(sensors.count - first, 1 + CHUNK_ROWS / readings), sensors.item + first};
+    const Model *model = &problem->model[sample];
+    double load = 0;
+    for (Index i = 0; i < weighting.sensors.count; i++)
+        load += weighting.weights[weighting.sensors.item[i]] * (double)problem->readings * model->strength;
+    const bool light = load <= LIGHT && model->factor.cols > SMALL_RANK;
+    return (Point){model, problem->readings, weighting, light ? model->factor.precision : DOUBLE};
 }
 
-/* Y^T W Y. */
-static Status information_matrix(Scope *scope, const Model *model, Index readings, Weighting weighting,
-                                 Matrix *sum)
+/* The rows of the next few sensors from `first` on, times the roots of their weights unless those are NULL.
+ */
+static Status gather_chunk(Scope *scope, const Point *point, Indices sensors, Index first,
+                           const double *weights, Precision precision, Matrix *rows)
 {
-    TRY(matrix_new(scope, model->factor.cols, model->factor.cols, DOUBLE, sum));
-    SCRATCH(scratch, scope);
-    Matrix rows;
-    TRY(readings_gather(scratch, model->factor, readings, weighting.sensors, weighting.weights, &rows));
-    dense_gram(rows, TRANSPOSED, 0, *sum);
-    return OK;
-}
-
-static Status invert_information(Scope *scope, Weighting weighting, Covariance *made)
-{
-    TRY(information_matrix(scope, made->model, made->readings, weighting, &made->whole));
-    const Matrix h = made->whole;
-    for (Index c = 0; c < h.rows; c++)
-        matrix_row(h, c)[c] += 1;
-    const bool definite = dense_cholesky(h);
-    for (Index c = 0; c < h.rows && definite; c++)
-        made->information += log(matrix_get(h, c, c));
-    if (!definite || LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'U', (int)h.rows, h.data, (int)h.stride) != 0)
-        return FAIL(scope, "a posterior covariance is not positive definite; check the inputs' units");
-    for (Index c = 0; c < h.rows; c++) {
-        made->removed[c] = 1 - matrix_get(h, c, c);
-        for (Index d = 0; d < c; d++)
-            matrix_row(h, d)[c] = matrix_row(h, c)[d];
+    const Index r = point->readings, count = index_min(sensors.count - first, 1 + CHUNK_ROWS / r);
+    TRY(matrix_new(scope, count * r, point->model->factor.cols, precision, rows));
+    for (Index i = 0; i < count; i++) {
+        const Index j = sensors.item[first + i];
+        const Matrix from = matrix_rows(point->model->factor, j * r, r), to = matrix_rows(*rows, i * r, r);
+        if (weights && precision == from.precision) {
+            matrix_add(sqrt(weights[j]), from, to);
+            continue;
+        }
+        matrix_copy(from, to);
+        if (weights)
+            matrix_scale(to, sqrt(weights[j]));
     }
     return OK;
 }
 
-static Status covariance_new(Scope *scope, const Problem *problem, Index sample, Weighting weighting,
-                             Covariance *made)
+/* Y^T W Y, in DOUBLE. */
+static Status information_matrix(Scope *scope, const Point *point, Matrix *sum)
 {
-    const Model *model = &problem->model[sample];
-    const Index k = model->factor.cols;
-    *made = (Covariance){model, problem->readings};
-    ALLOC(scope, made->removed, k);
-    if (3 * weighting.sensors.count * problem->readings > 2 * k && model->strength <= STIFF)
-        return invert_information(scope, weighting, made);
+    const Weighting weighting = point->weighting;
+    TRY(matrix_new(scope, point->model->factor.cols, point->model->factor.cols, point->precision, sum));
+    for (Index first = 0; first < weighting.sensors.count;) {
+        SCRATCH(scratch, scope);
+        Matrix rows;
+        TRY(gather_chunk(scratch, point, weighting.sensors, first, weighting.weights, point->precision,
+                         &rows));
+        dense_gram(rows, TRANSPOSED, 1, *sum);
+        first += rows.rows / point->readings;
+    }
+    return matrix_as(scope, *sum, DOUBLE, sum);
+}
+
+static Status factorise(Scope *scope, Point *point)
+{
+    const Model *model = point->model;
+    const Weighting weighting = point->weighting;
+    if (3 * weighting.sensors.count * point->readings > model->factor.cols && model->strength <= STIFF) {
+        TRY(information_matrix(scope, point, &point->root));
+        for (Index c = 0; c < point->root.rows; c++)
+            matrix_row(point->root, c)[c] += 1;
+        if (!dense_cholesky(point->root))
+            return FAIL(scope, "a posterior covariance is not positive definite; check the inputs' units");
+        for (Index c = 0; c < point->root.rows; c++)
+            point->information += log(matrix_get(point->root, c, c));
+        return OK;
+    }
     Matrix rows;
     Projection projection;
-    TRY(readings_gather(scope, model->factor, problem->readings, weighting.sensors, weighting.weights,
-                        &rows));
+    TRY(readings_gather(scope, model->factor, point->readings, weighting.sensors, weighting.weights, &rows));
     TRY(projection_new(scope, rows, &projection));
-    made->basis = projection.basis;
-    made->information = projection.information;
-    for (Index a = 0; a < made->basis.rows; a++)
-        for (Index c = 0; c < k; c++)
-            made->removed[c] += matrix_row(made->basis, a)[c] * matrix_row(made->basis, a)[c];
+    point->basis = projection.basis;
+    point->information = projection.information;
     return OK;
 }
 
-/* The first `count` columns of rows H. */
-static Status times_covariance(Scope *scope, const Covariance *covariance, Matrix rows, Index count,
-                               Matrix *product)
+/* Sets rows first, first + 1, ... of H. */
+static void covariance_rows(const Point *point, Index first, Matrix rows)
 {
-    if (covariance->whole.data)
-        return dense_product(scope, rows, PLAIN, matrix_rows(covariance->whole, 0, count), TRANSPOSED,
-                             product);
-    Matrix along;
-    TRY(matrix_clone(scope, matrix_cols(rows, 0, count), DOUBLE, product));
-    TRY(dense_product(scope, rows, PLAIN, covariance->basis, TRANSPOSED, &along));
-    dense_multiply(-1, along, PLAIN, matrix_cols(covariance->basis, 0, count), PLAIN, 1, *product);
+    matrix_zero(rows);
+    for (Index c = 0; c < rows.rows; c++)
+        matrix_set(rows, c, first + c, 1);
+    if (point->root.data) {
+        dense_solve_right(rows, point->root, TRANSPOSED);
+        dense_solve_right(rows, point->root, PLAIN);
+    } else {
+        dense_multiply(-1, matrix_cols(point->basis, first, rows.rows), TRANSPOSED, point->basis, PLAIN, 1,
+                       rows);
+    }
+}
+
+/* The first `count` rows of H. May destroy the root. */
+static Status leading_rows(Scope *scope, const Point *point, Index count, Matrix *rows)
+{
+    const Matrix root = point->root;
+    if (!root.data || 2 * count < root.rows) {
+        TRY(matrix_new_uninitialised(scope, count, point->model->factor.cols, DOUBLE, rows));
+        covariance_rows(point, 0, *rows);
+        return OK;
+    }
+    if (LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'U', (int)root.rows, root.data, (int)root.stride) != 0)
+        return FAIL(scope, "a posterior covariance is singular; check the inputs' units");
+    for (Index c = 0; c < root.rows; c++)
+        for (Index d = 0; d < c; d++)
+            matrix_row(root, d)[c] = matrix_row(root, c)[d];
+    *rows = matrix_rows(root, 0, count);
     return OK;
 }
 
-/* For each sensor, the sum over its rows y of |y H diag(weight)^1/2|^2, or of y H y^T / 2 without weights. */
-static Status sum_by_sensor(Scope *scope, const Covariance *covariance, Indices asked, const double *weight,
-                            Index count, double *sums)
+/* For each sensor, |Y_j map^T|^2. */
+static Status sum_by_sensor(Scope *scope, const Point *point, Indices asked, Matrix map, double *sums)
 {
-    const Index r = covariance->readings;
+    const Index r = point->readings;
     for (Index first = 0; first < asked.count;) {
         SCRATCH(scratch, scope);
-        const Indices chunk = chunk_of(asked, first, r);
         Matrix rows, product;
-        TRY(readings_gather(scratch, covariance->model->factor, r, chunk, NULL, &rows));
-        TRY(times_covariance(scratch, covariance, rows, count, &product));
-        for (Index i = 0; i < chunk.count; i++)
-            sums[first++] =
-                weight ? weighted_square_sum(matrix_rows(product, i * r, r), weight)
-                       : dense_dot(r * count, matrix_row(rows, i * r), matrix_row(product, i * r)) / 2;
+        TRY(gather_chunk(scratch, point, asked, first, NULL, map.precision, &rows));
+        TRY(dense_product(scratch, rows, PLAIN, map, TRANSPOSED, &product));
+        for (Index i = 0; i * r < rows.rows; i++)
+            sums[first++] = matrix_square_sum(matrix_block(product, i * r, r, 0, map.rows));
+    }
+    return OK;
+}
+
+static void scale_rows(Matrix rows, const double *squares)
+{
+    for (Index c = 0; c < rows.rows; c++) {
+        const double factor = sqrt(squares[c]);
+        for (double *entry = matrix_row(rows, c); entry < matrix_row(rows, c) + rows.cols; entry++)
+            *entry *= factor;
+    }
+}
+
+/* The slope of the information is y H y^T / 2. */
+static Status information_slopes(Scope *scope, const Point *point, Indices asked, double *slopes)
+{
+    const Index r = point->readings, k = point->model->factor.cols;
+    for (Index first = 0; first < asked.count;) {
+        SCRATCH(scratch, scope);
+        Matrix rows, along = {0};
+        TRY(gather_chunk(scratch, point, asked, first, NULL, DOUBLE, &rows));
+        if (point->root.data)
+            dense_solve_right(rows, point->root, TRANSPOSED);
+        else
+            TRY(dense_product(scratch, rows, PLAIN, point->basis, TRANSPOSED, &along));
+        for (Index i = 0; i * r < rows.rows; i++) {
+            const double known = along.data ? matrix_square_sum(matrix_rows(along, i * r, r)) : 0;
+            slopes[first++] = fmax(0, matrix_square_sum(matrix_block(rows, i * r, r, 0, k)) - known) / 2;
+        }
     }
     return OK;
 }
@@ -122,82 +186,93 @@ Status relaxed_value(Scope *scope, const Problem *problem, Index sample, Weighti
 {
     SCRATCH(scratch, scope);
     const Model *model = &problem->model[sample];
-    Covariance covariance;
-    TRY(covariance_new(scratch, problem, sample, weighting, &covariance));
-    if (problem->log_det) {
-        *value = model->offset - covariance.information;
-        return sum_by_sensor(scope, &covariance, asked, NULL, model->factor.cols, slopes);
+    Point point = point_at(problem, sample, weighting);
+    TRY(factorise(scratch, &point));
+    *value = model->offset - (problem->log_det ? point.information : 0);
+    if (problem->log_det)
+        return information_slopes(scope, &point, asked, slopes);
+    Matrix map;
+    TRY(leading_rows(scratch, &point, model->weighted, &map));
+    for (Index c = 0; c < map.rows; c++)
+        *value -= model->weight[c] * (1 - matrix_get(map, c, c));
+    scale_rows(map, model->weight);
+    TRY(matrix_as(scratch, map, point.precision, &map));
+    return sum_by_sensor(scope, &point, asked, map, slopes);
+}
+
+/* The leading rows of H, as long as the diagonal of I - H sums to at most `most`. */
+static Status rows_within(Scope *scope, const Point *point, Index most, Matrix *rows)
+{
+    const Index weighted = point->model->weighted, batch = 8 + most / 2;
+    TRY(matrix_new_uninitialised(scope, weighted, point->model->factor.cols, DOUBLE, rows));
+    Index count = 0;
+    for (double sum = 0; count < weighted; count++) {
+        if (count % batch == 0)
+            covariance_rows(point, count, matrix_rows(*rows, count, index_min(batch, weighted - count)));
+        sum += 1 - matrix_get(*rows, count, count);
+        if (sum > (double)most)
+            break;
     }
-    *value = model->offset - dense_dot(model->weighted, model->weight, covariance.removed);
-    return sum_by_sensor(scope, &covariance, asked, model->weight, model->weighted, slopes);
+    rows->rows = count;
+    return OK;
 }
 
 /* With x = diag(I - H), a design of m readings has sum(x) <= m. So for any level t >= 0 it gains at most
  * t m + q . x, with q = max(p - t, 0). And for any matrix X, H_cc >= 2 X_cc - |X_c|^2 - |W^1/2 Y X_c|^2.
- * The best t is the p at which x sums to m, and the best X is H. */
-static Status trace_cut(Scope *scope, const Problem *problem, Index sample, Weighting weighting,
-                        Indices asked, Index rows, Cut *cut)
+ * The best t is the p at which x sums to m. The best X is H, and a rough H costs tightness, never truth. */
+static Status trace_cut(Scope *scope, Point *point, Indices asked, Index rows, Cut *cut)
 {
-    const Model *model = &problem->model[sample];
-    Covariance covariance;
-    TRY(covariance_new(scope, problem, sample, weighting, &covariance));
-    Index count = 0;
-    for (double sum = 0; count < model->weighted && sum + covariance.removed[count] <= (double)rows; count++)
-        sum += covariance.removed[count];
-    const double level = count < model->weighted ? model->weight[count] : 0;
-    if (!covariance.whole.data) {
-        Matrix unit;
-        TRY(matrix_new(scope, count, model->factor.cols, DOUBLE, &unit));
-        for (Index c = 0; c < count; c++)
-            matrix_set(unit, c, c, 1);
-        TRY(times_covariance(scope, &covariance, unit, unit.cols, &covariance.whole));
-    }
-    NEW(scope, double, excess, count);
+    const Model *model = point->model;
+    Matrix map;
+    TRY(factorise(scope, point));
+    TRY(rows_within(scope, point, rows, &map));
+    const double level = map.rows < model->weighted ? model->weight[map.rows] : 0;
+    NEW(scope, double, excess, map.rows);
     cut->intercept = model->offset - level * (double)rows;
-    for (Index c = 0; c < count; c++) {
-        const Matrix row = matrix_rows(covariance.whole, c, 1);
-        const double rest = 1 - matrix_get(row, 0, c);
+    for (Index c = 0; c < map.rows; c++) {
+        const Matrix row = matrix_rows(map, c, 1);
+        const double removed = 1 - matrix_get(row, 0, c);
         excess[c] = fmax(0, model->weight[c] - level);
-        cut->intercept -= excess[c] * (rest * rest + matrix_square_sum(matrix_cols(row, 0, c)) +
+        cut->intercept -= excess[c] * (removed * removed + matrix_square_sum(matrix_cols(row, 0, c)) +
                                        matrix_square_sum(matrix_cols(row, c + 1, row.cols - c - 1)));
     }
-    return sum_by_sensor(scope, &covariance, asked, excess, count, cut->slopes);
+    scale_rows(map, excess);
+    return sum_by_sensor(scope, point, asked, map, cut->slopes);
 }
 
 /* Y^T W Y of a design has at most m eigenvalues l above 0, and log(1 + l) <= t l + t - 1 - log t for any t >
  * 0. So log det(I + Y^T W Y) <= tr(T Y^T W Y) + the sum of t - 1 - log t over the m least eigenvalues of any
  * 0 < T <= I. The best T is the inverse at the weights, with the small eigenvalues pooled into the last of m.
  */
-static Status determinant_cut(Scope *scope, const Problem *problem, Index sample, Weighting weighting,
-                              Indices asked, Index rows, Cut *cut)
+static Status determinant_cut(Scope *scope, Point *point, Indices asked, Index rows, Cut *cut)
 {
-    const Model *model = &problem->model[sample];
-    const Index k = model->factor.cols, m = index_min(rows, k);
-    Covariance turn = {model, problem->readings};
+    const Index k = point->model->factor.cols, m = index_min(rows, k);
+    Matrix map;
     NEW(scope, double, values, k);
-    TRY(information_matrix(scope, model, problem->readings, weighting, &turn.whole));
-    TRY(dense_eigen(scope, turn.whole, values));
+    TRY(information_matrix(scope, point, &map));
+    TRY(dense_eigen(scope, map, values));
     Index own = index_max(0, m - 1);
     double pooled = 0;
     for (Index c = own; c < k; c++)
         pooled += fmax(0, values[c]);
     while (own > 0 && values[own - 1] <= pooled / (double)(m - own))
         pooled += fmax(0, values[--own]);
-    cut->intercept = model->offset;
+    cut->intercept = point->model->offset;
     for (Index c = 0; c < k; c++) {
         const double value = c < own ? values[c] : pooled / (double)index_max(1, m - own);
         cut->intercept -= c < m ? (log1p(value) - value / (1 + value)) / 2 : 0;
         values[c] = 0.5 / (1 + value);
     }
-    return sum_by_sensor(scope, &turn, asked, values, k, cut->slopes);
+    scale_rows(map, values);
+    return sum_by_sensor(scope, point, asked, map, cut->slopes);
 }
 
 Status relaxed_cut(Scope *scope, const Problem *problem, Index sample, Weighting weighting, Indices asked,
                    Index rows, Cut *cut)
 {
     SCRATCH(scratch, scope);
-    TRY((problem->log_det ? determinant_cut : trace_cut)(scratch, problem, sample, weighting, asked, rows,
-                                                         cut));
+    Point point = point_at(problem, sample, weighting);
+    TRY((problem->log_det ? determinant_cut : trace_cut)(scratch, &point, asked, rows, cut));
     cut->touch = cut->intercept;
     for (Index i = 0; i < asked.count; i++)
         cut->touch -= cut->slopes[i] * weighting.weights[asked.item[i]];
@@ -208,6 +283,6 @@ double relaxed_work(const Problem *problem)
 {
     const double OVERHEAD = 3e5, k = problem_rank(problem),
                  rows = (double)(problem->sensors * problem->readings);
-    const double each = problem->log_det ? (3 * rows + 20 * k) * k * k : (1.5 * rows + 2 * k) * k * k;
+    const double each = problem->log_det ? (3 * rows + 20 * k) * k * k : (1.5 * rows + k) * k * k;
     return (double)problem->samples * (OVERHEAD + each);
 }

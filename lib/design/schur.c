@@ -27,6 +27,13 @@ static double *strip_block(const Layout *layout, Strip strip, Index block)
     return strip.data + (block - strip.first_block) * layout_block_size(layout);
 }
 
+/* Strips are far larger than the caches, and too short in each block for the processor to fetch ahead. */
+static inline void prefetch(const double *data, Index count)
+{
+    for (Index i = 0; i < count; i += MOST_LANES)
+        __builtin_prefetch(data + i, 0, 2);
+}
+
 /* C_SS for part 0 and B_SS for part 1. */
 static void gather_chosen(const Layout *layout, const Strip *strips, const Index *places, Index part,
                           const Chosen *chosen, double *matrix)

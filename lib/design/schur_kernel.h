@@ -110,6 +110,9 @@ TARGET static void KERNEL(strips)(const Layout *layout, const Model *model, Matr
     for (Index i = 0; i < count; i++)
         first = index_min(first, strips[i].first_block);
     for (Index block = first; block < layout->blocks; block++) {
+        for (Index i = 0; i < count; i++)
+            if (block >= strips[i].first_block)
+                prefetch(strip_block(layout, strips[i], block), size);
         KERNEL(load_block)(layout, model->factor, block, lanes);
         KERNEL(multiply)(left, FULL, r, lanes, NULL, product, r);
         for (Index i = 0; i < count; i++)
@@ -295,6 +298,8 @@ INLINE void KERNEL(scan_block)(const Layout *layout, Strip own, const Strip *str
     if (traced)
         KERNEL(multiply)(release, BLOCK_UPPER, r, g, NULL, v, r);
     for (Index i = 0; i < n; i++, u += square, v += square) {
+        if (block + 1 < layout->blocks)
+            prefetch(strip_block(layout, strips[i], block + 1), layout_block_size(layout));
         for (Index a = 0; a < r && traced; a++)
             for (Index t = 0; t < r; t++) {
                 VECTOR sum = v[a * r + t];

@@ -46,6 +46,10 @@ typedef struct {
 MUST_CHECK Status limits_from_options(Scope *scope, const Ensemble *ensemble, const LimitOptions *options,
                                       Limits *limits);
 
+/* Until the scope ends, standard output goes nowhere. L-BFGS-B reports a failed line search there, whatever
+ * it is told, and that would spoil the summary. */
+MUST_CHECK Status mute_fortran(Scope *scope);
+
 /* The summary has a row for each design, and the CSV one for each of its sensors. */
 void designs_summarise(FILE *summary, const Ensemble *ensemble, const Request *request, Designs designs);
 void designs_write_csv(FILE *stream, const Ensemble *ensemble, const Request *request, Designs designs);
