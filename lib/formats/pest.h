@@ -45,6 +45,8 @@ typedef struct {
 /* Text, or any of the three binary layouts. */
 MUST_CHECK Status pest_read_matrix(Scope *scope, const char *path, PestMatrix *matrix);
 
+bool pest_is_binary(Bytes bytes);
+
 /* Fills a zeroed [rows, columns] by name. A row named "" stays zero. */
 MUST_CHECK Status pest_matrix_gather(Scope *scope, const PestMatrix *matrix, Names rows, Names columns,
                                      Matrix to);

@@ -191,7 +191,7 @@ static Status read_text(Scope *scope, Bytes bytes, PestMatrix *matrix)
 }
 
 /* The three integers of a binary header never pass for text, in UTF-16 either. */
-static bool is_binary(Bytes bytes)
+bool pest_is_binary(Bytes bytes)
 {
     if (bytes.size < HEADER)
         return false;
@@ -212,7 +212,7 @@ Status pest_read_matrix(Scope *scope, const char *path, PestMatrix *matrix)
     Bytes bytes;
     TRY(source_bytes(scratch, path, MEGABYTES(PEST_MOST_MATRIX_MEGABYTES), &bytes));
     *matrix = (PestMatrix){path};
-    TRY(!is_binary(bytes)           ? read_text(scope, bytes, matrix)
+    TRY(!pest_is_binary(bytes)      ? read_text(scope, bytes, matrix)
         : int32_at(bytes.data) == 0 ? read_dense(scope, bytes, matrix)
                                     : read_sparse(scope, bytes, matrix));
     if (matrix->count == 0)

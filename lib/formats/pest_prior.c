@@ -180,7 +180,8 @@ static Status read_either(Reader *reader, Scope *scratch, const char *path)
     char *text;
     Word first;
     TRY(source_bytes(scratch, path, MEGABYTES(PEST_MOST_MATRIX_MEGABYTES), &bytes));
-    if (source_decode(scratch, path, bytes, &text) == OK) {
+    if (!pest_is_binary(bytes)) {
+        TRY(source_decode(scratch, path, bytes, &text));
         Words ahead = reader->words = words_of(path, text, "#", ",");
         if (!words_next(&ahead, &first) || !isdigit((unsigned char)first.text[0]))
             return read_blocks(reader);

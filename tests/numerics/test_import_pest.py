@@ -127,7 +127,10 @@ def test_uncertainty_file(case, tmp_path, layout):
     assert_allclose(whitened(case[-1])[1], JACOBIAN[[5, 2]] @ root, rtol=1e-13)
 
 
-def test_a_diagonal_matrix_as_the_prior(case, tmp_path):
+def test_a_matrix_as_the_prior(case, tmp_path):
+    binary = write_matrix(tmp_path / "p.jcb", "dense", np.diag([1.0, 4, 9]), PARAMETERS, PARAMETERS)
+    run("import-pest", *case, "--prior", binary)
+    assert read(case[-1], "/prior/deviation").tolist() == [1, 2, 3]
     (tmp_path / "p.cov").write_text("3 3 -1\n4\n9\n1.0-100\n* row and column names\nrch\nk1\nk2\n")
     run("import-pest", *case, "--prior", tmp_path / "p.cov")
     assert_allclose(read(case[-1], "/prior/deviation"), [3, 1e-50, 2], rtol=1e-15)
