@@ -9,7 +9,15 @@ sanitized:
 test: test-programs sanitized
 	BUILD=$(BUILD) PYTHON=$(PYTHON) tests/run
 
-.PHONY: test-slurm test-aarch64
+.PHONY: bench test-faults test-slurm test-aarch64
+bench: all
+	tests/bench/bench --bin $(BUILD)/bin $(if $(value SPE10),--spe10 '$(value SPE10)') $(PARTS)
+
+# The tests of faults, with many more trials than `make test` has time for.
+test-faults: all
+	FAULT_TRIALS=$(or $(FAULT_TRIALS),200) OEDUU_BIN=$(abspath $(BUILD)/bin) \
+	    $(PYTHON) -B -m pytest -p no:cacheprovider -q tests/numerics/test_faults.py
+
 test-slurm: all
 	BUILD=$(BUILD) tests/platforms/slurm
 test-aarch64:

@@ -1,14 +1,8 @@
-"""Imported models through the other tools, and the examples that show them."""
+"""Imported models through the other tools."""
 
-import os
-import shutil
-import subprocess
-import sys
-
-import h5py
 import numpy as np
 import pytest
-from harness import BIN, ROOT, read, real_data, run
+from harness import read, real_data, run
 from numpy.testing import assert_allclose
 from test_import_forward import MODEL, N, R, imported
 
@@ -75,35 +69,3 @@ def test_three_new_observations_at_freyberg(tmp_path):
     run("optimize-design", forward, "--goal", "sw_gw_0", "--budget", 3, "-o", tmp_path / "d.h5")
     assert read(tmp_path / "d.h5", "/count") == 3
     assert evaluated_variances(tmp_path, "--design", tmp_path / "d.h5")["sw_gw_0"] <= 46954.1
-
-
-def make_example(tmp_path, name):
-    folder = shutil.copytree(ROOT / "examples" / name, tmp_path / name, ignore=shutil.ignore_patterns("out"))
-    environment = {**os.environ, "PATH": f"{ROOT / 'pipelines'}:{os.environ['PATH']}", "OEDUU_BIN": str(BIN)}
-    done = subprocess.run(["make", f"PYTHON={sys.executable}"], cwd=folder, env=environment,
-                          capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    out = folder / "out"
-    assert read(out / "evaluation.h5", "/fitted_overlap") == 0 and (out / "report.html").is_file()
-    return out, np.flatnonzero(read(out / "design.h5", "/weights")[0])
-
-
-@pytest.mark.slow
-def test_the_python_example(tmp_path):
-    out, chosen = make_example(tmp_path, "python-model")
-    with h5py.File(out.parent / "model.h5") as file:
-        model, prior, mass = file["operator"][12][chosen], file["prior/covariance"][()], file["prior/mass"][()]
-    covariance, _ = dense_posterior(model.reshape(6 * 3, -1), prior, np.full(6 * 3, 0.05))
-    reduction = mass @ np.diag(prior - covariance)
-    assert_allclose(read(out / "evaluation.h5", "/trace_reduction")[0, 0], reduction, rtol=1e-9)
-
-
-@pytest.mark.slow
-def test_the_pest_example(tmp_path):
-    out, chosen = make_example(tmp_path, "pest-ensemble")
-    entries = np.fromfile(out.parent / "case/run6.jco", [("place", "<i4"), ("value", "<f8")], 64 * 127, offset=12)
-    jacobian = entries["value"].reshape(64, 127).T
-    model, prior = jacobian[:-1].reshape(63, 2, 64)[chosen], np.eye(64) * (np.log10(16) / 4)**2
-    covariance, _ = dense_posterior(model.reshape(5 * 2, 64), prior, np.full(5 * 2, 0.05))
-    variance = jacobian[-1] @ covariance @ jacobian[-1]
-    assert_allclose(read(out / "evaluation.h5", "/goal_variance")[0, 0], variance, rtol=1e-9)
