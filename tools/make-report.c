@@ -52,7 +52,7 @@ static Status make_report(Scope *scope, Run *run, void *context)
     Report *report = &settings->report;
     settings->scope = scope;
     settings->run = run;
-    report->layout = (Layout)settings->layout;
+    report->layout = (PageLayout)settings->layout;
     report->command = run->command;
     if (!run->inputs.count && !settings->design)
         return MISUSE(scope, "an input is missing: give FILE...");

@@ -9,13 +9,13 @@
 #define REPORT_KINDS                                                                                         \
     "permeability or flow or forward or clusters or basis or design or evaluation or plume or posterior"
 
-typedef enum { ANSWER_FIRST, AS_THE_PAPER } Layout;
+typedef enum { ANSWER_FIRST, AS_THE_PAPER } PageLayout;
 
 typedef struct {
     StoreFiles files;        /* in any order */
     const StoreFile *design; /* the one of them to lead with, or NULL */
     Index budget;            /* the size to lead with, or ANY */
-    Layout layout;
+    PageLayout layout;
     const char *title;   /* or NULL */
     const char *gnuplot; /* the program */
     const char *command; /* that asked for the report */

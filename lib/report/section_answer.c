@@ -4,6 +4,7 @@
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MOST_NUMBERED = 40, RUNNERS_UP = 5 };
 
@@ -17,7 +18,7 @@ static double share_removed(const Study *study)
     return 100 * entry_of(study->answer->mean, study->answer_row) / study->answer->prior_trace;
 }
 
-/* Under the default criterion, a change of the objective is also a share of the prior variance. */
+/* Where the objective is minus the mean reduction, a change of it is a share of the prior variance. */
 static bool worth_is_share(const Study *study)
 {
     const Series *answer = study->answer;
@@ -60,7 +61,7 @@ Status answer_collect(Scope *scope, const Study *study, Answer *answer)
         TRY(names_append(scope, &answer->name, sensors->name.item[chosen.item[i]]));
         answer->kept[i] = series_keeps(study->answer, chosen.item[i]);
         for (int axis = 0; axis < 2 && answer->xy; axis++)
-            answer->xy[2 * i + axis] = sensors->xy[2 * chosen.item[i] + axis];
+            answer->xy[2 * i + axis] = entry_of(sensors->xy, 2 * chosen.item[i] + axis);
     }
     answer->share = share_removed(study);
     answer->gap = entry_of(study->answer->gap, study->answer_row);
@@ -102,6 +103,23 @@ static double shown_share(double share)
     return share < 100 ? fmin(share, 99.9) : share;
 }
 
+/* Those that are not the defaults. */
+static void write_terms(const Page *page, const Terms *terms)
+{
+    if (strcmp(terms->criterion, "d") == 0)
+        fputs(". The aim was the most information, not the least variance", page->html);
+    for (Index g = 0; g < terms->goals.count; g++) {
+        fputs(g ? ", " : terms->goals.count > 1 ? ". The goals are " : ". The goal is ", page->html);
+        page_text(page, terms->goals.item[g]);
+    }
+    if (strcmp(terms->risk, "mean") != 0) {
+        fputs(". The measure of risk is ", page->html);
+        page_text(page, terms->risk);
+    }
+    if (terms->noise_factor != 1)
+        fprintf(page->html, ". New sensors have %g times the stored noise", terms->noise_factor);
+}
+
 static void write_headline(const Page *page, const Study *study, Index kept)
 {
     const Series *answer = study->answer;
@@ -112,8 +130,8 @@ static void write_headline(const Page *page, const Study *study, Index kept)
     if (kept)
         fprintf(page->html, " and %ld existing", kept);
     if (answer->mean)
-        fprintf(page->html, " remove%s %.1f%% of the variance", size + kept == 1 ? "s" : "",
-                shown_share(share_removed(study)));
+        fprintf(page->html, " remove%s %.1f%% of the %s", size + kept == 1 ? "s" : "",
+                shown_share(share_removed(study)), answer->quantity);
     fprintf(page->html, "</%s>\n<p class=lead>", tag);
 
     if (answer->fitted.file)
@@ -130,6 +148,7 @@ static void write_headline(const Page *page, const Study *study, Index kept)
         fprintf(page->html,
                 ". <strong>The design was fitted on %ld of those, so the score may flatter it</strong>",
                 answer->overlap);
+    write_terms(page, &series_designs(answer)->terms);
     fputs(".</p>\n", page->html);
 }
 
@@ -145,10 +164,10 @@ static Status write_key_figures(Scope *scope, const Page *page, const Study *stu
             share[i] = percent * answer->reduction[row * samples + i];
         fprintf(page->html,
                 "<div><dt>%.1f%% <small>&plusmn; %.2g</small></dt>"
-                "<dd>of the prior variance removed: the mean, and its standard error</dd></div>\n"
+                "<dd>of the prior %s removed: the mean, and its standard error</dd></div>\n"
                 "<div><dt>%.1f%% <small>to</small> %.1f%%</dt>"
                 "<dd>from the hardest sample to the easiest</dd></div>\n",
-                shown_share(share_removed(study)), percent * answer->standard_error[row],
+                shown_share(share_removed(study)), percent * answer->standard_error[row], answer->quantity,
                 shown_share(gsl_stats_min(share, 1, (size_t)samples)),
                 shown_share(gsl_stats_max(share, 1, (size_t)samples)));
     }

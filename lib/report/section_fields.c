@@ -198,7 +198,7 @@ Status section_samples(Scope *scope, Page *page, const Study *study)
         Panel *panel = &panels[gallery.count++];
         *panel = (Panel){"The most probable (MAP) field", "map"};
         TRY(load_field(scope, study->mesh, files.item[0], "/map/log_permeability", &gallery, panel));
-        if (panels[0].velocity)
+        if (flow_files.count && panels[0].velocity)
             TRY(load_velocity(scope, study->mesh, flow_files.item[0], "/map/velocity", panel));
     }
     page_heading(page, "The possible aquifers");

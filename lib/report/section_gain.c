@@ -26,15 +26,18 @@ typedef struct {
     Index designs, smallest, largest; /* their number, and the range of their sizes */
     double unit;                      /* turns a trace reduction into what is shown */
     const char *quantity, *key;
-} Group;
+} Comparison;
 
-static Status gather(Scope *scope, const Page *page, const Study *study, const Series *leader, Group *group)
+static Status gather(Scope *scope, const Page *page, const Study *study, const Series *leader,
+                     Comparison *group)
 {
     const bool as_paper = page->report->layout == AS_THE_PAPER;
-    *group = (Group){.smallest = leader->scored.sensors.name.count,
-                     .unit = as_paper ? -1 : 100 / leader->prior_trace,
-                     .quantity = as_paper ? "\u2212tr K" : "variance removed (%)",
-                     .key = as_paper ? "minus_trace" : "percent"};
+    *group = (Comparison){.smallest = leader->scored.sensors.name.count,
+                          .unit = as_paper ? -1 : 100 / leader->prior_trace,
+                          .quantity = "\u2212tr K",
+                          .key = as_paper ? "minus_trace" : "percent"};
+    if (!as_paper)
+        TRY(text_format(scope, &group->quantity, "%s removed (%%)", leader->quantity));
     ALLOC(scope, group->series, study->series_count);
     for (Index i = -1; i < study->series_count; i++) {
         const Series *series = i < 0 ? leader : &study->series[i];
@@ -73,7 +76,7 @@ static void add_point(Curve *curve, Index size, double y, double upper)
 }
 
 /* Each design of one method, at its mean. */
-static Status add_designs(Scope *scope, const Group *group, Method method, Chart *chart)
+static Status add_designs(Scope *scope, const Comparison *group, Method method, Chart *chart)
 {
     TRY(add_curve(scope, chart,
                   (Curve){methods[method].title, methods[method].points, methods[method].colour},
@@ -86,7 +89,7 @@ static Status add_designs(Scope *scope, const Group *group, Method method, Chart
     return OK;
 }
 
-static Status write_designs(Scope *scope, Page *page, const Group *group, const char *name)
+static Status write_designs(Scope *scope, Page *page, const Comparison *group, const char *name)
 {
     const Column columns[] = {{"file"}, {"method"}, {"sensors"}, {group->key}, {"standard_error"}};
     Listing listing;
@@ -114,7 +117,7 @@ static Status write_designs(Scope *scope, Page *page, const Group *group, const 
 
 Status section_designs(Scope *scope, Page *page, const Study *study)
 {
-    Group group;
+    Comparison group;
     if (!first_leader(study))
         return OK;
     TRY(gather(scope, page, study, first_leader(study), &group));
@@ -130,7 +133,7 @@ typedef struct {
 } Spread;
 
 /* Of the first uncertainty-aware design of this size, or of all the deterministic ones together. */
-static Spread find_spread(const Group *group, Method method, Index size, double *pool)
+static Spread find_spread(const Comparison *group, Method method, Index size, double *pool)
 {
     static const double levels[] = {0.02, 0.25, 0.75, 0.98};
     Spread spread = {NAN, {NAN, NAN, NAN, NAN}, NAN};
@@ -185,7 +188,7 @@ static void describe_gain(const Page *page, const Series *leader)
           page->html);
 }
 
-static Status write_gain(Scope *scope, Page *page, const Group *group, const char *name)
+static Status write_gain(Scope *scope, Page *page, const Comparison *group, const char *name)
 {
     static const Column columns[] = {{"sensors", "Sensors", 0},
                                      {"mean", "Mean", 1},
@@ -251,7 +254,7 @@ static Status write_gain(Scope *scope, Page *page, const Group *group, const cha
 
 Status section_gain(Scope *scope, Page *page, const Study *study)
 {
-    Group group;
+    Comparison group;
     if (!first_leader(study))
         return OK;
     TRY(gather(scope, page, study, first_leader(study), &group));
@@ -267,7 +270,7 @@ Status section_other_gains(Scope *scope, Page *page, const Study *study)
             shown |= trials_compare(&leader->scored, &earlier->scored);
         if (shown)
             continue;
-        Group group;
+        Comparison group;
         const char *name;
         TRY(gather(scope, page, study, leader, &group));
         TRY(text_format(scope, &name, "gain-%ld", ++number));

@@ -1,5 +1,6 @@
 #include "report/study.h"
 
+#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -28,10 +29,20 @@ static bool same_times(const Sensors *a, const Sensors *b)
     return a->readings == b->readings && same_values(a->time, b->time, a->readings);
 }
 
+static bool same_terms(const Terms *a, const Terms *b)
+{
+    bool same = strcmp(a->criterion, b->criterion) == 0 && strcmp(a->risk, b->risk) == 0 &&
+                a->noise_factor == b->noise_factor && a->goals.count == b->goals.count;
+    for (Index g = 0; same && g < a->goals.count; g++)
+        same = strcmp(a->goals.item[g], b->goals.item[g]) == 0;
+    return same;
+}
+
 bool trials_compare(const Trial *a, const Trial *b)
 {
     bool same = a->file && b->file && a->samples.problem == b->samples.problem &&
-                a->samples.count == b->samples.count && same_times(&a->sensors, &b->sensors);
+                a->samples.count == b->samples.count && same_times(&a->sensors, &b->sensors) &&
+                same_terms(&a->terms, &b->terms);
     for (Index i = 0; same && i < a->samples.count; i++)
         same = a->samples.item[i].key == b->samples.item[i].key;
     return same;
@@ -122,6 +133,7 @@ static Status read_trial(Scope *scope, StoreFile *file, Trial *trial)
     trial->file = file;
     TRY(sensors_read(scope, file, &trial->sensors));
     TRY(samples_read(scope, file, &trial->samples));
+    TRY(terms_read(scope, file, &trial->terms));
     Shape weights = SHAPE(ANY, trial->sensors.name.count);
     TRY(store_load_reals(scope, file, "/weights", &weights, &trial->weights));
     trial->count = weights.size[0];
@@ -144,6 +156,41 @@ static Status read_design(Scope *scope, StoreFile *file, Series *series)
     return OK;
 }
 
+/* A design that was made for goals is judged by them. As in its criterion, a sample's reduction counts from
+ * the mean of the samples' prior variances. */
+static Status score_by_goals(Scope *scope, Series *series)
+{
+    SCRATCH(scratch, scope);
+    const Trial *scored = &series->scored;
+    const Index samples = scored->samples.count;
+    Names name;
+    NameIndex wanted;
+    double *prior, *posterior;
+    TRY(store_load_names(scratch, scored->file, "/goal_name", ANY, &name));
+    TRY(name_index_new(scratch, scored->terms.goals, false, &wanted));
+    TRY(store_load_reals(scratch, scored->file, "/goal_prior_variance", &SHAPE(samples, name.count), &prior));
+    TRY(store_load_reals(scratch, scored->file, "/goal_variance", &SHAPE(scored->count, samples, name.count),
+                         &posterior));
+    series->quantity = "goal variance";
+    series->prior_trace = 0;
+    memset(series->reduction, 0, (size_t)(scored->count * samples) * sizeof(double));
+    for (Index g = 0; g < name.count; g++) {
+        if (wanted.count && name_index_find(&wanted, name.item[g]) < 0)
+            continue;
+        const double before = gsl_stats_mean(prior + g, (size_t)name.count, (size_t)samples);
+        series->prior_trace += before;
+        for (Index i = 0; i < scored->count * samples; i++)
+            series->reduction[i] += before - posterior[i * name.count + g];
+    }
+    for (Index d = 0; d < scored->count; d++) {
+        const double *row = series->reduction + d * samples;
+        series->mean[d] = gsl_stats_mean(row, 1, (size_t)samples);
+        series->standard_error[d] =
+            samples > 1 ? sqrt(gsl_stats_variance(row, 1, (size_t)samples) / (double)samples) : 0;
+    }
+    return OK;
+}
+
 static Status read_scores(Scope *scope, Series *series)
 {
     const Trial *scored = &series->scored;
@@ -155,8 +202,12 @@ static Status read_scores(Scope *scope, Series *series)
                          &series->reduction));
     TRY(load_optional(scope, file, "/worth", SHAPE(count, scored->sensors.name.count), &series->worth));
     TRY(store_read(scope, file, "/prior_trace", STORE_DOUBLE, SHAPE(1), &series->prior_trace));
+    series->quantity = "variance";
+    if (strcmp(scored->terms.criterion, "goal") == 0)
+        TRY(score_by_goals(scope, series));
     if (!(series->prior_trace > 0))
-        return FAIL(scope, "%s: /prior_trace is not positive, so there is no variance to remove", file->path);
+        return FAIL(scope, "%s: its prior %s is 0, so no design can remove any", file->path,
+                    series->quantity);
     return store_read(scope, file, "/fitted_overlap", STORE_INDEX, SHAPE(1), &series->overlap);
 }
 

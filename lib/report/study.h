@@ -2,7 +2,7 @@
 #ifndef OEDUU_REPORT_STUDY_H
 #define OEDUU_REPORT_STUDY_H
 
-#include "ensemble/sensors.h"
+#include "design/design_file.h"
 #include "fem/mesh.h"
 #include "report/report.h"
 
@@ -13,6 +13,7 @@ typedef struct {
     const StoreFile *file; /* NULL where a series has no such file */
     Sensors sensors;
     SampleSet samples;
+    Terms terms;
     Index count;
     double *weights;   /* [D,s] */
     double *objective; /* [D] */
@@ -27,8 +28,9 @@ typedef struct {
     double *mean, *standard_error; /* [D] */
     double *reduction;             /* [D,N] */
     double *worth;                 /* [D,s] */
-    double prior_trace;
-    Index overlap; /* the scored samples that were also fitted on */
+    const char *quantity;          /* what the above reduce: the variance, or that of the goals */
+    double prior_trace;            /* its prior value */
+    Index overlap;                 /* the scored samples that were also fitted on */
 } Series;
 
 typedef struct {
@@ -48,7 +50,7 @@ StoreFiles study_files(const Study *study, const char *kind);
 MUST_CHECK Status load_optional(Scope *scope, const StoreFile *file, const char *name, Shape shape,
                                 double **values);
 
-/* True if their objectives come from the same samples and readings. */
+/* True if their objectives come from the same samples, readings and terms. */
 bool trials_compare(const Trial *a, const Trial *b);
 
 static inline const Trial *series_designs(const Series *series)

@@ -169,14 +169,10 @@ Status xdmf_write(Scope *scope, const StoreFile *file, const char *path, bool as
                     file->path);
     const bool snapshots = strcmp(file->kind, "plume") == 0;
     Shape nodes = SHAPE(ANY, 2), triangles = SHAPE(ANY, 3), steps = SHAPE(ANY);
-    double *time = NULL;
+    double *time;
     TRY(store_shape(scope, file, "/mesh/nodes", &nodes));
     TRY(store_shape(scope, file, "/mesh/triangles", &triangles));
-    const char *clock = snapshots ? "/snapshot_time" : "/sample/index";
-    if (snapshots && !store_has(file, clock))
-        steps.size[0] = 0;
-    else
-        TRY(store_load_reals(scope, file, clock, &steps, &time));
+    TRY(store_load_reals(scope, file, snapshots ? "/snapshot_time" : "/sample/index", &steps, &time));
     Writer writer = {
         xdmf, file, NULL, {nodes.size[0], triangles.size[0]}, steps.size[0], as_series && steps.size[0]};
     TRY(find_address(scope, file->path, path, &writer.address));

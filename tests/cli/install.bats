@@ -1,5 +1,5 @@
 #!/usr/bin/env bats
-# shellcheck disable=SC2016 # the dollars are for make, or for a stand-in script
+# shellcheck disable=SC2016,SC2030,SC2031 # the dollars are for stand-in scripts, and each test has its own PATH
 
 load pipeline
 

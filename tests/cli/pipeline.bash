@@ -6,6 +6,7 @@ ROOT=$(realpath "$BATS_TEST_DIRNAME/../..")
 export OEDUU_BIN=${OEDUU_BIN:-$ROOT/build/bin} OMP_NUM_THREADS=1
 PYTHON=${PYTHON:-/usr/bin/python3}
 unset OUT SAMPLES BUDGET SPE10 SHARDS SLURM PREFIX DESTDIR
+# shellcheck disable=SC2034 # the tests use it
 TINY=(SAMPLES=4 BUDGET=2 'PERMEABILITY_OPTIONS=--cells 12,4' 'FORWARD_OPTIONS=--sensor-grid 4,2 --steps 20')
 
 # Pictures take most of a tiny run's time.

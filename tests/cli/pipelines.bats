@@ -5,13 +5,20 @@ load pipeline
 
 AFTER_DESIGN='design.h5 evaluation.h5 posterior.h5 posterior.xdmf report.html'
 
+setup_file() {
+    cd "$BATS_FILE_TMPDIR" || return
+    write_makefile aquifer.mk "${TINY[@]}"
+    make -j4
+}
+
+# Each test starts from a copy of that finished run.
 setup() {
     cd "$BATS_TEST_TMPDIR" || return
+    cp -a "$BATS_FILE_TMPDIR/out" .
     write_makefile aquifer.mk "${TINY[@]}"
 }
 
 @test "a changed variable reruns exactly the stages that depend on it" {
-    make -j4
     make -q out/report.html
     same "$(made_by)" ""
     same "$(made_by BUDGET=3)" "$AFTER_DESIGN"
@@ -35,13 +42,11 @@ setup() {
 }
 
 @test "make -n shows what a change would run, and runs nothing" {
-    make design
     same "$(make -n out/evaluation.h5 BUDGET=3 | grep -c 'stage run')" 2
     same "$(made_by design)" ""
 }
 
 @test "a stage that fails keeps its earlier output, which stays up to date" {
-    make design
     cp out/design.h5 before.h5
     run ! make design BUDGET=99
     cmp out/design.h5 before.h5
@@ -53,18 +58,18 @@ setup() {
         run ! make "$setting"
         [[ $output == *"${setting%=*} is '${setting#*=}'; give a whole number"* ]]
     done
-    [[ ! -e out ]]
+    same "$(made_by)" ""
 }
 
 @test "shards give the design and the score of the unsplit run" {
-    make design SAMPLES=5
-    make -j4 design SAMPLES=5 SHARDS=3 OUT=split
-    same "$(cd split && echo forward-*.h5)" "forward-0-0.h5 forward-1-2.h5 forward-3-4.h5"
+    make -j4 design SHARDS=3 OUT=split
+    same "$(cd split && echo forward-*.h5)" "forward-0-0.h5 forward-1-1.h5 forward-2-3.h5"
     h5diff out/design.h5 split/design.h5 /weights
     h5diff --relative=1e-9 out/evaluation.h5 split/evaluation.h5 /trace_reduction
-    rm split/forward-1-2.h5
-    same "$(made_by design SAMPLES=5 SHARDS=3 OUT=split)" "design.h5 evaluation.h5 forward-1-2.h5"
-    make design SAMPLES=2 SHARDS=5 OUT=few
+    rm split/forward-1-1.h5
+    same "$(made_by design SHARDS=3 OUT=split)" "design.h5 evaluation.h5 forward-1-1.h5"
+    same "$(make -n SAMPLES=2 HELD_OUT=0 SHARDS=5 | grep -o 'forward-[0-9-]*.h5' | sort -u | xargs)" \
+        "forward-0-0.h5 forward-1-1.h5"
 }
 
 # Stands in for optimize-design, and sends a signal to the whole make before or after the real tool's work.
@@ -79,7 +84,6 @@ interrupt_design() {
 }
 
 @test "after a kill at any point of a stage, the next make finishes the work" {
-    make design
     cp out/design.h5 two.h5
     for signal in KILL TERM INT; do
         interrupt_design $signal before
@@ -113,15 +117,15 @@ with h5py.File("model.h5", "w") as file:
     file["prior/variance"] = numpy.ones(4)
     file["noise/std"] = 1.0
 END
-    write_makefile model.mk MODEL=model.h5 GENERATED=model.h5 SAMPLES=3 BUDGET=2
+    write_makefile model.mk MODEL=model.h5 GENERATED=model.h5 OUT=own SAMPLES=3 BUDGET=2
     printf 'model.h5: model.py\n\t%s model.py\n' "$PYTHON" >>Makefile
     make
-    grep -q 'on 3 samples of the model, and scored on 2 held-out samples' out/report.html
+    grep -q 'on 3 samples of the model, and scored on 2 held-out samples' own/report.html
     same "$(made_by)" ""
     touch model.py
     same "$(made_by)" "design.h5 evaluation.h5 forward.h5 posterior.h5 report.html"
 
-    write_makefile model.mk FORWARD=out/forward.h5 OUT=again BUDGET=2 TOL=1e-6
+    write_makefile model.mk FORWARD=own/forward.h5 OUT=again BUDGET=2 TOL=1e-6
     same "$(made_by)" "basis.h5 design.h5 evaluation.h5 posterior.h5 report.html"
     grep -q 'fitted on 5 of those' again/report.html
 }
