@@ -92,8 +92,13 @@ static Status mark_candidates(Scope *scope, const Study *study, MarkerKind rest,
 static int position_decimals(const Sensors *sensors)
 {
     double extent = 0;
-    for (Index i = 0; sensors->xy && i < 2 * sensors->name.count; i++)
+    bool whole = true;
+    for (Index i = 0; sensors->xy && i < 2 * sensors->name.count; i++) {
         extent = fmax(extent, fabs(sensors->xy[i] - sensors->xy[i % 2]));
+        whole &= sensors->xy[i] == round(sensors->xy[i]);
+    }
+    if (whole)
+        return 0;
     return extent > 0 ? (int)fmin(fmax(3 - floor(log10(extent)), 2), 15) : -10;
 }
 
@@ -148,6 +153,8 @@ static void write_headline(const Page *page, const Study *study, Index kept)
         fprintf(page->html,
                 ". <strong>The design was fitted on %ld of those, so the score may flatter it</strong>",
                 answer->overlap);
+    if (answer->cost)
+        fprintf(page->html, ". The cost is %.10g", answer->cost[study->answer_row]);
     write_terms(page, &series_designs(answer)->terms);
     fputs(".</p>\n", page->html);
 }

@@ -150,6 +150,7 @@ static Status read_design(Scope *scope, StoreFile *file, Series *series)
     TRY(load_optional(scope, file, "/kept", SHAPE(series->fitted.sensors.name.count), &series->kept));
     TRY(load_optional(scope, file, "/bound", each, &series->bound));
     TRY(load_optional(scope, file, "/gap", each, &series->gap));
+    TRY(load_optional(scope, file, "/cost", each, &series->cost));
     TRY(load_optional(scope, file, "/gamma", each, &series->gamma));
     TRY(load_optional(scope, file, "/fitted_sample", each, &sample));
     series->method = entry_of(sample, 0) >= 0 ? DETERMINISTIC : series->gamma ? CONTINUATION : AWARE;

@@ -156,11 +156,14 @@ def test_names_stay_text_and_there_is_no_map_without_positions(tmp_path):
 
 def test_sensors_on_one_line_are_mapped_without_a_mesh_and_with_their_goals(tmp_path):
     imported(tmp_path, sensors__xy=[[i, 5.0] for i in range(len(NAMES))], goal=np.eye(2, 4), goal_name=["<a>", "b"])
-    files = design(tmp_path, "design", "--budget", 2, "--keep", "007", "--goal", "<a>")
+    with open(tmp_path / "costs.csv", "w", newline="") as file:
+        csv.writer(file).writerows([("name", "cost"), *((name, 1250) for name in NAMES)])
+    files = design(tmp_path, "design", "--max-cost", 3000, "--costs", tmp_path / "costs.csv", "--keep", "007",
+                   "--goal", "<a>")
     page = report(tmp_path, *files)
     left = read(files[1], "goal_variance")[0, :, 0].mean() / read(files[1], "goal_prior_variance")[:, 0].mean()
     assert f"2 new sensors and 1 existing remove {100 * (1 - left):.1f}% of the goal variance" in page.text
-    assert "The goal is <a>" in page.text
+    assert "The cost is 2500. The goal is <a>" in page.text
     assert {"1", "2", "3", "x", "y"} <= set(labels(page.pictures["A map of the chosen sensors"]))
     assert [row["status"] for row in table(tmp_path, "sensors")] == ["new", "new", "kept"]
     assert np.allclose(column(tmp_path, "goals", "variance"), read(files[1], "goal_variance")[0].mean(axis=0))
