@@ -170,8 +170,8 @@ static Status descend(Scope *scope, Path *path)
     NEW(scratch, double, upper, n);
     double typical = 0;
     for (Index i = 0; i < n; i++)
-        typical +=
-            fmin(now->weights[path->working.item[i]], path->epsilon ? path->epsilon / ALPHA : 1) / (double)n;
+        typical += fmin(now->weights[path->working.item[i]], path->epsilon > 0 ? path->epsilon / ALPHA : 1) /
+                   (double)n;
     for (Index i = 0; i < n; i++) {
         const Index j = path->working.item[i];
         const double slope = fmax(now->slopes[j] + price(path, j), 1e-9 * path->unit);
