@@ -7,9 +7,17 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#if defined __SANITIZE_ADDRESS__
+#define ADDRESS_SANITIZER 1
+#elif defined __has_feature
+#define ADDRESS_SANITIZER __has_feature(address_sanitizer)
+#else
+#define ADDRESS_SANITIZER 0
+#endif
+
 enum { ALIGNMENT = 64 };
 
-/* An allocation carries its record in its first ALIGNMENT bytes, and has no `release`. */
+/* An allocation carries its record before its memory, and has no `release`. */
 struct Cleanup {
     Cleanup *next;
     void (*release)(void *);
@@ -39,11 +47,24 @@ static void prefer_large_pages(char *block, size_t bytes)
 #endif
 }
 
+/* Room for a record and `bytes` after it, aligned. Before glibc 2.38, posix_memalign cannot reuse a block of
+ * the same size, so a stream of samples makes the heap grow. The sanitizer needs it, to see the block's true
+ * end. */
+static void *allocate(size_t bytes)
+{
+#if ADDRESS_SANITIZER
+    void *block;
+    return posix_memalign(&block, ALIGNMENT, ALIGNMENT + bytes) == 0 ? block : NULL;
+#else
+    return malloc(2L * ALIGNMENT + bytes);
+#endif
+}
+
 void *scope_alloc_uninitialised(Scope *scope, Index count, size_t size)
 {
-    void *block = NULL;
-    const bool sane = count >= 0 && (size == 0 || (size_t)count <= (PTRDIFF_MAX - ALIGNMENT) / size);
-    if (!sane || posix_memalign(&block, ALIGNMENT, ALIGNMENT + (size_t)count * size) != 0) {
+    const bool sane = count >= 0 && (size == 0 || (size_t)count <= (PTRDIFF_MAX - 2L * ALIGNMENT) / size);
+    void *block = sane ? allocate((size_t)count * size) : NULL;
+    if (!block) {
         scope_set_reason(scope,
                          "out of memory (%.3g MB more was needed); use a smaller problem or fewer threads",
                          (double)count * (double)size / 1e6);
@@ -53,7 +74,7 @@ void *scope_alloc_uninitialised(Scope *scope, Index count, size_t size)
     Cleanup *record = block;
     *record = (Cleanup){.next = scope->cleanups};
     scope->cleanups = record;
-    return (char *)block + ALIGNMENT;
+    return (char *)block + ALIGNMENT + -(uintptr_t)block % ALIGNMENT;
 }
 
 void *scope_alloc(Scope *scope, Index count, size_t size)

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 /* A larger attribute would move out of the checksummed header, so older commands go to a dataset. */
-enum { HISTORY_ATTRIBUTE_BYTES = 60000 };
+enum { HISTORY_ATTRIBUTE_BYTES = 60000, METADATA_CACHE_BYTES = 256 << 10 };
 static const char EARLIER_HISTORY[] = "/earlier_history";
 
 static hid_t access_properties(Scope *scope)
@@ -17,6 +17,13 @@ static hid_t access_properties(Scope *scope)
      * one a full disk shows at the write that met it. */
     bool made = H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110) >= 0 &&
                 H5Pset_cache(access, 0, 1, 0, 1) >= 0;
+    /* The metadata cache counts an entry's size on disk, a small part of what it takes in memory. Left to
+     * grow, it keeps every sample's datasets. */
+    H5AC_cache_config_t cache = {.version = H5AC__CURR_CACHE_CONFIG_VERSION};
+    made = made && H5Pget_mdc_config(access, &cache) >= 0;
+    cache.set_initial_size = true;
+    cache.initial_size = cache.min_size = cache.max_size = METADATA_CACHE_BYTES;
+    made = made && H5Pset_mdc_config(access, &cache) >= 0;
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
     made = made && H5Pset_file_locking(access, false, true) >= 0;
 #endif

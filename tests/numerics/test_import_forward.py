@@ -1,9 +1,12 @@
 """import-forward against the arrays that it was given."""
 
+import os
+import subprocess
+
 import h5py
 import numpy as np
 import pytest
-from harness import read, refused, run
+from harness import BIN, read, refused, run
 from numpy.testing import assert_allclose
 from pest_files import prior_root, whitened
 
@@ -105,6 +108,21 @@ def test_imports_can_be_joined(tmp_path):
     assert keys[2] == keys[3] and len(set(keys)) == 4
     for name in ["prior/covariance", "prior/mean", "prior/mass", "noise/std"]:
         assert read(imported(tmp_path, {name: 2 * MODEL[name]}), "/problem") != read(first, "/problem")
+
+
+@pytest.mark.slow
+def test_memory_does_not_grow_with_the_samples(tmp_path):
+    def pages_touched(samples):
+        model = np.broadcast_to(np.eye(100, 400, dtype="u1"), (samples, 100, 400))
+        words = arguments(tmp_path, {**dict.fromkeys(MODEL), "operator": model, "noise/std": 1,
+                                     "prior/variance": np.ones(400)})
+        with subprocess.Popen([BIN / "import-forward", *words], stdout=subprocess.DEVNULL,
+                              env={**os.environ, "OMP_NUM_THREADS": "1"}) as process:
+            _, status, usage = os.wait4(process.pid, 0)
+        assert status == 0
+        return usage.ru_minflt
+
+    assert pages_touched(200) < 1.3 * pages_touched(10)
 
 
 def altered(name, place, value):
