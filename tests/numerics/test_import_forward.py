@@ -113,7 +113,7 @@ def test_imports_can_be_joined(tmp_path):
 @pytest.mark.slow
 def test_memory_does_not_grow_with_the_samples(tmp_path):
     def pages_touched(samples):
-        model = np.broadcast_to(np.eye(100, 400, dtype="u1"), (samples, 100, 400))
+        model = np.broadcast_to(np.eye(40, 400, dtype="u1"), (samples, 40, 400))
         words = arguments(tmp_path, {**dict.fromkeys(MODEL), "operator": model, "noise/std": 1,
                                      "prior/variance": np.ones(400)})
         with subprocess.Popen([BIN / "import-forward", *words], stdout=subprocess.DEVNULL,
@@ -122,7 +122,8 @@ def test_memory_does_not_grow_with_the_samples(tmp_path):
         assert status == 0
         return usage.ru_minflt
 
-    assert pages_touched(200) < 1.3 * pages_touched(10)
+    # HDF5's cache, which is bounded, fills during the first samples.
+    assert pages_touched(450) < 1.3 * pages_touched(150)
 
 
 def altered(name, place, value):

@@ -54,8 +54,7 @@ TEST(missing_cells_extents_and_realisations)
         "nan 5 6\n1 2 3\n",
         "DIMENS\n3 2 1 /\nACTNUM\n3*1 0 2*1 /\nPERMX\n1 2 3 4 5 6 /\n",
         "t\n1 3 2 1 105 210 0 10 20 1 1\nk\n1\n2\n3\n-999\n5\n6\n",
-        "NCOLS 3\nNROWS 2\nXLLCENTER 105\nYLLCENTER 210\nDX 10\nDY 20\nNODATA_value "
-        "-3.4028234e38\n-3.40282e38 5 6\n1 2 3",
+        "NCOLS 3\nNROWS 2\nXLLCENTER 105\nYLLCENTER 210\nDX 10\nDY 20\nNODATA 1.000001e30\n1e30 5 6\n1 2 3",
     };
     Grid grid;
     for (Index i = 0; i < COUNT_OF(forms); i++) {
