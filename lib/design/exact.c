@@ -11,8 +11,8 @@
 #include <omp.h>
 
 enum {
-    PASSES = 8,  /* of one bound */
-    PAYOFF = 20, /* a bound is tried where walking on would cost this many passes */
+    PASSES = 4,  /* of one bound */
+    PAYOFF = 12, /* a bound is tried each time that the walk has cost this many passes */
     DETOURS = 2
 };
 
@@ -27,35 +27,34 @@ typedef struct {
     double pass_work;
 } Tree;
 
-/* The work of visiting every design that takes more sensors from the places `first` on. */
-static double walk_work(const Tree *tree, Index first)
+/* The work of visiting every design that goes on with the sensor in place `first`. */
+static double branch_work(const Tree *tree, Index first)
 {
     const Index depth = tree->selection.chosen.count, most = selection_most(&tree->selection);
     Index left = 0;
     for (Index place = first; place < tree->order.count; place++)
         left += selection_admits(&tree->selection, tree->order.item[place]);
     double scans = 1;
-    for (Index i = 1; i < most - depth; i++)
-        scans *= (double)(left - i + 1) / (double)i;
+    for (Index i = 1; i < most - depth - 1; i++)
+        scans *= (double)index_max(0, left - i) / (double)i;
     return scans * scan_work(tree->bounding.problem, most - 1, left / index_max(1, most - depth));
 }
 
-/* Whether no better design can come from the sensors that are not barred. */
-static Status is_hopeless(Scope *scope, Tree *tree, Index first, double *weights, bool *hopeless)
+/* Whether no better design can come from the sensors that are not barred. `unbounded` is the work that has
+ * been taken on since the last bound. */
+static Status is_hopeless(Scope *scope, Tree *tree, double *unbounded, double *weights, bool *hopeless)
 {
     Verdict verdict;
     TRY(feasible_complete(scope, &tree->selection, DETOURS, &tree->witness, &verdict));
     *hopeless = verdict == IMPOSSIBLE;
-    if (*hopeless || walk_work(tree, first) < PAYOFF * tree->pass_work)
+    if (*hopeless || *unbounded < PAYOFF * tree->pass_work)
         return OK;
-    const bool is_root = tree->selection.chosen.count == 0;
+    *unbounded = 0;
     double bound;
     tree->bounding.target = tree->best->objective;
-    tree->bounding.only_proof = !is_root;
-    tree->bounding.steps = is_root ? 2 : PASSES;
     TRY(bound_find(scope, &tree->bounding, &tree->selection, weights, &bound));
     *hopeless = !is_better(bound, tree->best->objective);
-    if (is_root)
+    if (tree->selection.chosen.count == 0)
         tree->bound = fmax(tree->bound, bound);
     return OK;
 }
@@ -92,10 +91,12 @@ static Status branch(Scope *scope, Tree *tree, Index first, const double *start)
     Matrix weights;
     TRY(matrix_clone(scratch, matrix_of(start, 1, tree->bounding.problem->sensors), DOUBLE, &weights));
     Index place = first;
+    double unbounded = 0;
     for (bool hopeless = false; place < tree->order.count && !hopeless && !tree->stopped; place++) {
         const Index j = tree->order.item[place];
         if (selection_admits(selection, j)) {
-            TRY(is_hopeless(scope, tree, place, weights.data, &hopeless));
+            unbounded += branch_work(tree, place);
+            TRY(is_hopeless(scope, tree, &unbounded, weights.data, &hopeless));
             tree->stopped = !hopeless && stop_is_due(tree->bounding.stop);
             selection_add(selection, j);
             if (!hopeless && !tree->stopped)
@@ -118,6 +119,8 @@ Status exact_search(Scope *scope, const Bounding *bounding, const Rules *rules, 
     const Indices open = rules->open;
     Tree tree = {*bounding, .order = {open.count}, .best = best, .bound = *bound,
                  .pass_work = relaxed_work(bounding->problem)};
+    tree.bounding.only_proof = true;
+    tree.bounding.steps = PASSES;
     NEW(scratch, double, doubt, open.count);
     for (Index i = 0; i < open.count; i++)
         doubt[i] = -weights[open.item[i]];

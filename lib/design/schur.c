@@ -28,9 +28,13 @@ static double *strip_block(const Layout *layout, Strip strip, Index block)
 }
 
 /* Strips are far larger than the caches, and too short in each block for the processor to fetch ahead. */
-static inline void prefetch(const double *data, Index count)
+__attribute__((always_inline)) static inline void prefetch_after(const Layout *layout, Strip strip,
+                                                                 Index block)
 {
-    for (Index i = 0; i < count; i += MOST_LANES)
+    if (block + 1 < strip.first_block || block + 1 >= layout->blocks)
+        return;
+    const double *data = strip_block(layout, strip, block + 1);
+    for (Index i = 0; i < layout_block_size(layout); i += MOST_LANES)
         __builtin_prefetch(data + i, 0, 2);
 }
 

@@ -62,6 +62,18 @@ INLINE void KERNEL(cross)(Index rows, const VECTOR *x, const VECTOR *y, const do
                 sum[t * r + u] += sign * x[t] * y[u];
 }
 
+/* Two lower triangles. */
+INLINE void KERNEL(copy)(const VECTOR *c, const VECTOR *b, VECTOR *to_c, VECTOR *to_b, const Index r)
+{
+#pragma GCC unroll 5
+    for (Index t = 0; t < r; t++)
+#pragma GCC unroll 5
+        for (Index u = 0; u <= t; u++) {
+            to_c[t * r + u] = c[t * r + u];
+            to_b[t * r + u] = b[t * r + u];
+        }
+}
+
 /* A block's rows of Y as [k][r] vectors. Places beyond the last candidate repeat it. */
 TARGET static void KERNEL(load_block)(const Layout *layout, Matrix factor, Index block, VECTOR *lanes)
 {
@@ -110,10 +122,9 @@ TARGET static void KERNEL(strips)(const Layout *layout, const Model *model, Matr
     for (Index i = 0; i < count; i++)
         first = index_min(first, strips[i].first_block);
     for (Index block = first; block < layout->blocks; block++) {
-        for (Index i = 0; i < count; i++)
-            if (block >= strips[i].first_block)
-                prefetch(strip_block(layout, strips[i], block), size);
         KERNEL(load_block)(layout, model->factor, block, lanes);
+        for (Index i = 0; i < count; i++)
+            prefetch_after(layout, strips[i], block - 1);
         KERNEL(multiply)(left, FULL, r, lanes, NULL, product, r);
         for (Index i = 0; i < count; i++)
             if (block >= strips[i].first_block)
@@ -239,7 +250,8 @@ INLINE void KERNEL(finish)(VECTOR *restrict c, VECTOR *restrict b, bool log_det,
                 b[u * r + v] -= ratio * b[v * r + t] + rest * c[v * r + t];
             }
         }
-        gain += b[t * r + t] * inverse;
+        if (!log_det)
+            gain += b[t * r + t] * inverse;
         product *= pivot;
         if (log_det && (t == r - 1 || t % SAFE_PRODUCT == SAFE_PRODUCT - 1)) {
             for (Index l = 0; l < LANES; l++)
@@ -272,23 +284,20 @@ INLINE void KERNEL(scan_block)(const Layout *layout, Strip own, const Strip *str
             v[i * square + e] = entry[traced ? square + e : e];
         }
     }
+    for (Index i = -1; i < (neighbours->moves == SWAPS ? 0 : n); i++)
+        prefetch_after(layout, i < 0 ? own : strips[i], block);
     const VECTOR *entry = (VECTOR *)strip_block(layout, own, block);
     KERNEL(multiply)(whiten, LOWER, r, u, NULL, x, r);
     if (traced) {
         KERNEL(multiply)(whiten, LOWER, r, v, NULL, u, r);
         KERNEL(multiply)(energy, FULL, r, x, u, g, r);
     }
-    for (Index e = 0; e < square; e++) {
-        c[e] = entry[e];
-        b[e] = traced ? entry[square + e] : (VECTOR){0};
-    }
+    KERNEL(copy)(entry, traced ? entry + square : entry, c, b, r);
     KERNEL(cross)(m, x, x, -1, c, r);
     KERNEL(cross)(traced ? m : 0, x, u, -1, b, r);
     KERNEL(cross)(traced ? m : 0, g, x, -1, b, r);
-    for (Index e = 0; e < square && neighbours->moves == SWAPS; e++) {
-        left[e] = c[e];
-        left[square + e] = b[e];
-    }
+    if (neighbours->moves == SWAPS)
+        KERNEL(copy)(c, b, left, left + square, r);
     KERNEL(finish)(c, b, !traced, neighbours->value[0], out, r);
     if (neighbours->moves != SWAPS)
         return;
@@ -298,8 +307,8 @@ INLINE void KERNEL(scan_block)(const Layout *layout, Strip own, const Strip *str
     if (traced)
         KERNEL(multiply)(release, BLOCK_UPPER, r, g, NULL, v, r);
     for (Index i = 0; i < n; i++, u += square, v += square) {
-        if (block + 1 < layout->blocks)
-            prefetch(strip_block(layout, strips[i], block + 1), layout_block_size(layout));
+        prefetch_after(layout, strips[i], block);
+        __builtin_prefetch(out + (1 + i) * neighbours->added.stride + LANES + LANES - 1, 1);
         for (Index a = 0; a < r && traced; a++)
             for (Index t = 0; t < r; t++) {
                 VECTOR sum = v[a * r + t];
@@ -307,10 +316,7 @@ INLINE void KERNEL(scan_block)(const Layout *layout, Strip own, const Strip *str
                     sum += chosen->lost[(i * r + a) * r + e] * u[e * r + t];
                 v[a * r + t] = sum;
             }
-        for (Index e = 0; e < square; e++) {
-            c[e] = left[e];
-            b[e] = left[square + e];
-        }
+        KERNEL(copy)(left, left + square, c, b, r);
         KERNEL(cross)(r, u, u, 1, c, r);
         KERNEL(cross)(traced ? r : 0, u, v, 1, b, r);
         KERNEL(cross)(traced ? r : 0, v, u, 1, b, r);

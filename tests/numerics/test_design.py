@@ -1,0 +1,289 @@
+"""optimize-design and evaluate-design, against dense posteriors of an imported model."""
+
+import csv
+import itertools
+import shutil
+import signal
+import subprocess
+import time
+
+import h5py
+import numpy as np
+import pytest
+from harness import BIN, read, refused, run
+
+NAMES = ["old", "=B1", "north well", "w3", "w4", "w5", "w6", "w7"]
+COSTS = np.array([9, 1, 2.5, 3, 1, 4, 2, 2])
+GOALS = ["supply", "river"]
+
+
+class Model:
+    def __init__(self, folder, seed=1, samples=5, names=NAMES, unknowns=6):
+        random, s = np.random.default_rng(seed), len(names)
+        self.operator = random.normal(size=(samples, s, 3, unknowns))
+        self.goal = random.normal(size=(samples, 2, unknowns))
+        self.variance = np.linspace(2, 0.5, unknowns)
+        self.noise = np.linspace(0.5, 3, 3 * s).reshape(s, 3)
+        self.xy = np.array([(j % 4, j // 4) for j in range(s)], float)
+        self.folder, self.path = folder, folder / f"forward{seed}.h5"
+        with h5py.File(folder / "model.h5", "w") as file:
+            file["operator"], file["goal"], file["goal_name"] = self.operator, self.goal, GOALS
+            file["prior/variance"], file["noise/std"] = self.variance, self.noise
+            file["sensors/name"], file["sensors/xy"] = names, self.xy
+        run("import-forward", folder / "model.h5", "--first", 100 * seed, "-o", self.path)
+
+    def covariances(self, weights, times=(0, 1, 2)):
+        rows = (self.operator / self.noise[:, :, None])[:, :, times]
+        return np.linalg.inv(np.diag(1 / self.variance) + np.einsum("j,ijta,ijtb->iab", weights, rows, rows))
+
+    def reductions(self, weights, **more):
+        return self.variance.sum() - np.trace(self.covariances(weights, **more), axis1=1, axis2=2)
+
+    def goal_variances(self, weights):
+        return np.einsum("iga,iab,igb->ig", self.goal, self.covariances(weights), self.goal)
+
+    def objective(self, weights, criterion="a", risk="mean"):
+        """The goal is the river, and cvar's level 0.7: of five samples, the worst and half the next."""
+        if criterion == "goal":
+            values = self.goal_variances(weights)[:, 1] - self.goal_variances(0 * weights)[:, 1].mean()
+        elif criterion == "d":
+            values = (np.linalg.slogdet(self.covariances(weights))[1] - np.log(self.variance).sum()) / 2
+        else:
+            values = -self.reductions(weights)
+        values = np.sort(values)
+        return {"mean": values.mean(), "worst": values[-1], "cvar:0.7": (values[-1] + values[-2] / 2) / 1.5}[risk]
+
+    def optimize(self, *arguments, **more):
+        self.done = run("optimize-design", self.path, *arguments, "-o", self.folder / "design.h5", **more)
+        return self.folder / "design.h5"
+
+    def evaluate(self, *arguments):
+        self.done = run("evaluate-design", self.path, *arguments, "-o", self.folder / "evaluation.h5")
+        return self.folder / "evaluation.h5"
+
+    def table(self, name, text):
+        (self.folder / name).write_text(text)
+        return self.folder / name
+
+    def costs(self):
+        return self.table("costs.csv", "name,cost\n" + "".join(f"{n},{c}\n" for n, c in zip(NAMES, COSTS)))
+
+
+@pytest.fixture(scope="module")
+def model(tmp_path_factory):
+    return Model(tmp_path_factory.mktemp("design"))
+
+
+def close(found, expected):
+    np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-11)
+
+
+def layouts():
+    return [np.array(bits, float) for bits in itertools.product((0, 1), repeat=len(NAMES))]
+
+
+def test_a_range_of_budgets_gives_the_best_of_each_count(model):
+    design = model.optimize("--budget", "0:8")
+    weights, objective, bound = (read(design, name) for name in ("weights", "objective", "bound"))
+    assert list(weights.sum(1)) == list(read(design, "count")) == list(range(9))
+    close(objective, [min(model.objective(w) for w in layouts() if w.sum() == k) for k in range(9)])
+    assert (bound <= objective).all() and (bound[[0, 1, 8]] == objective[[0, 1, 8]]).all()
+    close(read(design, "gap")[1:], 100 * (bound[1:] / objective[1:] - 1))
+    lines = model.done.stdout.splitlines()
+    assert lines[0] == "design\tcount\tkept\tobjective\tbound\tgap_percent\tsensors" and len(lines) == 10
+    assert "north well (2, 0)" in lines[-1]
+
+
+@pytest.mark.parametrize("criterion, risk", [("a", "worst"), ("d", "mean"), ("goal", "cvar:0.7")])
+def test_every_constraint_at_once_and_the_worth_of_each_sensor(model, criterion, risk):
+    groups = model.table("groups.csv", "name,group,least,most\nw4,top,1,1\nw5,top,,\nw7,top,1,\nold,low,0,2\n"
+                         "north well,low,,\nw3,low,,\n")
+    aim = ["--goal", "river"] if criterion == "goal" else ["--criterion", criterion]
+    design = model.optimize("--keep", "old", "--exclude", model.table("no.txt", "w6\n"), "--min-spacing", 1.2,
+                            "--costs", model.costs(), "--max-cost", 6.5, "--groups", groups, "--risk", risk,
+                            "--noise-factor", 2, "--exact", *aim)
+    scale = np.array([1] + 7 * [0.25])
+
+    def allowed(w):
+        apart = all(np.hypot(*(a - b)) >= 1.2 for a, b in itertools.combinations(model.xy[w > 0], 2))
+        return apart and w[0] and not w[6] and w[1:] @ COSTS[1:] <= 6.5 and w[[4, 5, 7]].sum() == 1 and \
+            w[[0, 2, 3]].sum() <= 2
+
+    weights, objective = read(design, "weights")[0], read(design, "objective")
+    assert allowed(weights) and read(design, "bound") == objective and read(design, "gap") == 0
+    close(objective, min(model.objective(w * scale, criterion, risk) for w in layouts() if allowed(w)))
+    close(read(design, "cost"), weights[1:] @ COSTS[1:])
+
+    evaluation = model.evaluate("--design", design)
+    close(read(evaluation, "objective"), objective)
+    flipped = [model.objective(abs(weights - unit) * scale, criterion, risk) for unit in np.eye(8)]
+    close(read(evaluation, "worth")[0], abs(flipped - objective))
+    close(read(evaluation, "goal_variance")[0], model.goal_variances(weights * scale))
+    close(read(evaluation, "goal_prior_variance"), model.goal_variances(0 * weights))
+
+
+def test_statistics_on_held_out_and_on_fitting_samples(model, tmp_path):
+    design, held = model.optimize("--budget", "2:3"), Model(tmp_path, seed=2, samples=9)
+    evaluation = held.evaluate("--design", design)
+    expected = np.array([held.reductions(w) for w in read(design, "weights")])
+    close(read(evaluation, "trace_reduction"), expected)
+    close(read(evaluation, "standard_error"), expected.std(1, ddof=1) / 3)
+    close(read(evaluation, "percentiles"), np.percentile(expected, [2, 25, 75, 98], axis=1).T)
+    close(read(evaluation, "share"), expected.mean(1) / held.variance.sum())
+    assert held.done.stderr == "" and read(evaluation, "fitted_overlap") == 0
+    assert read(model.evaluate("--design", design, "--first", 103), "fitted_overlap") == 2
+    assert "fitted on 2 of these 2" in model.done.stderr
+
+
+def test_the_continuation_keeps_its_stages(model):
+    design = model.optimize("--gamma", "0.05,0.5", "--keep", "old", "--exclude", "w3")
+    stages, owner = read(design, "stage/weights"), read(design, "stage/design")
+    close(read(design, "stage/objective"), [model.objective(w) for w in stages])
+    assert (stages[:, 0] == 1).all() and (stages[:, 3] == 0).all() and model.done.stdout.count("\n") == 3
+    weights, plain = read(design, "weights"), read(design, "objective")
+    assert np.array_equal(weights, [stages[owner == d][-1] for d in (0, 1)]) and set(weights.flat) == {0, 1}
+    design = model.optimize("--gamma", "0.05,0.5", "--keep", "old", "--exclude", "w3", "--polish")
+    assert (read(design, "weights").sum(1) == weights.sum(1)).all() and (read(design, "objective") <= plain).all()
+
+
+def test_each_sample_gets_its_own_designs(model):
+    design = model.optimize("--budget", "1:2", "--each-sample", "--first", 101, "--samples", 3)
+    assert list(read(design, "fitted_sample")) == [101, 101, 102, 102, 103, 103]
+    best = [max(model.reductions(w)[i] for w in layouts() if w.sum() == k) for i in (1, 2, 3) for k in (1, 2)]
+    close(-read(design, "objective"), best)
+
+
+def test_evaluation_follows_the_designs_times(model):
+    design = model.optimize("--budget", 2, "--times", "2,0")
+    weights = read(design, "weights")[0]
+    close(-read(design, "objective"), model.reductions(weights, times=(0, 2)).mean())
+    close(read(model.evaluate("--design", design), "trace_reduction")[0], model.reductions(weights, times=(0, 2)))
+    close(read(model.evaluate("--design", design, "--times", "0,1,2"), "trace_reduction")[0], model.reductions(weights))
+
+
+def test_the_csv_and_plain_names_score_like_the_design(model):
+    table = model.folder / "chosen.csv"
+    objective = read(model.optimize("--budget", 1, "--keep", "=B1,north well", "--csv", table), "objective")
+    rows = list(csv.reader(table.open()))
+    assert rows[0] == ["design", "name", "x", "y", "kept", "cost"] and ["0", "'=B1", "1", "0", "1", ""] in rows
+    close(read(model.evaluate("--sensors", table), "objective"), objective)
+    close(read(model.evaluate("--sensors", "W4,old"), "objective"), model.objective(np.eye(8)[[0, 4]].sum(0)))
+    close(read(model.evaluate("--sensors", "all"), "objective"), model.objective(np.ones(8)))
+
+
+def test_candidates_are_matched_by_name_and_position(model, tmp_path):
+    design = model.optimize("--budget", 3)
+    other = Model(tmp_path, seed=3, names=NAMES[::-1])
+    assert "lies elsewhere" in refused("evaluate-design", other.path, "--design", design, "-o", tmp_path / "e.h5")
+    with h5py.File(other.path, "r+") as file:
+        file["sensors/xy"][...] = other.xy[::-1]
+    assert np.array_equal(read(other.evaluate("--design", design), "weights"), read(design, "weights")[:, ::-1])
+    for names, words in ((NAMES[:7], "for 8 candidates"), (NAMES[:7] + ["new"], "'new' is not among")):
+        other = Model(tmp_path, seed=3, names=names)
+        assert words in refused("evaluate-design", other.path, "--design", design, "-o", tmp_path / "e.h5")
+
+
+def test_existing_sensors_are_kept_unless_told_otherwise(model, tmp_path):
+    shutil.copy(model.path, tmp_path / "site.h5")
+    with h5py.File(tmp_path / "site.h5", "r+") as file:
+        file["sensors/existing"][6:] = 1
+    for arguments, kept in (([], [6, 7]), (["--keep", "old"], [0, 6, 7]), (["--exclude", "w7"], [6]),
+                            (["--ignore-existing"], [])):
+        run("optimize-design", tmp_path / "site.h5", "--budget", 1, *arguments, "-o", tmp_path / "d.h5")
+        assert list(np.flatnonzero(read(tmp_path / "d.h5", "kept"))) == kept
+        assert read(tmp_path / "d.h5", "weights").sum() == len(kept) + 1
+
+
+def test_threads_and_reruns_give_the_same_bytes(model):
+    for method in (["--budget", "2:4", "--risk", "worst"], ["--gamma", 0.2]):
+        made = {model.optimize(*method, env={"OMP_NUM_THREADS": n}).read_bytes() for n in "132"}
+        assert len(made) == 1
+
+
+@pytest.mark.slow
+def test_a_time_limit_or_an_interrupt_keeps_the_best_so_far(tmp_path):
+    large = Model(tmp_path, samples=2, names=[f"w{j}" for j in range(90)], unknowns=80)
+    hard = ["--budget", "14", "--exact", "--starts", "1", "--bound-steps", "3"]
+    design = large.optimize(*hard, "--time-limit", 0.2)
+    assert read(design, "gap") > 0 and read(design, "weights").sum() == 14 and "stopped" in large.done.stderr
+    design.unlink()
+    process = subprocess.Popen([BIN / "optimize-design", large.path, *hard, "-o", design], stdout=subprocess.DEVNULL,
+                               preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    try:
+        while process.poll() is None and not searching(process.pid):
+            time.sleep(0.01)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 0
+    finally:
+        process.kill()
+    close(read(design, "objective"), large.objective(read(design, "weights")[0]))
+    assert read(design, "gap") > 0
+
+
+def searching(pid):
+    """Whether the process has had a second of processor time, far more than it takes to start and to read."""
+    with open(f"/proc/{pid}/stat") as status:
+        return int(status.read().rsplit(")", 1)[1].split()[11]) >= 100
+
+
+@pytest.mark.parametrize("arguments, code, words", [
+    ("", 2, "--budget, --max-cost or --gamma"),
+    ("--budget -1", 2, "0 or more"),
+    ("--budget 4:2", 2, "rising range"),
+    ("--budget 2 --gamma 1", 2, "not both"),
+    ("--budget 2 --polish", 2, "goes with --gamma"),
+    ("--max-cost 3", 2, "needs --costs"),
+    ("--gamma 1 --min-spacing 1", 2, "use --budget"),
+    ("--gamma 1 --risk worst", 2, "use --budget"),
+    ("--budget 2 --risk cvar:90", 2, "from 0 to 1"),
+    ("--budget 2 --goal river --criterion d", 2, "--criterion goal"),
+    ("--budget 9", 1, "above the number of candidates, which is 8"),
+    ("--budget 0:9000000000000000000", 1, "above the number of candidates"),
+    ("--budget 8 --keep old", 1, "7 without the kept"),
+    ("--budget 7 --exclude w3,w4", 1, "collide: --budget 7, --exclude"),
+    ("--budget 5 --min-spacing 1.1", 1, "collide: --budget 5, --min-spacing 1.1"),
+    ("--budget 2 --keep old --exclude old", 1, "both name 'old'"),
+    ("--budget 2 --keep old,w9", 1, "--keep: 'w9' is not a sensor"),
+    ("--budget 2 --exclude gone.txt", 1, "gone.txt"),
+    ("--budget 2 --goal lake", 1, "no goal 'lake'"),
+    ("--budget 2 --times 7", 1, "no readings at time 7"),
+])
+def test_bad_requests(model, arguments, code, words):
+    assert words in refused("optimize-design", model.path, *arguments.split(), "-o", model.folder / "x.h5", code=code)
+
+
+@pytest.mark.parametrize("option, text, words", [
+    ("--costs", "name,cost\nold,1\n", "no cost for '=B1'"),
+    ("--costs", "name,cost\nold,-1\n", "from 0"),
+    ("--costs", "name,cost\nold,1\nw9,1\n", "'w9' is not a sensor"),
+    ("--groups", "name,group\nold,a\n", "sets no limits"),
+    ("--groups", "name,group,least,most\nold,a,2,1\n", "above its most"),
+    ("--groups", "name,group,least,most\nold,a,0.5,1\n", "whole number"),
+    ("--groups", "name,group,least,most\nold,a,0,1\nw3,a,0,2\n", "further up"),
+    ("--groups", "name,group,least\nold,a,1\nw3,b,1\nw4,c,1\n", "--budget 2, group 'a'"),
+])
+def test_bad_tables(model, option, text, words):
+    table = model.table("bad.csv", text)
+    assert words in refused("optimize-design", model.path, "--budget", 2, option, table, "-o", model.folder / "x.h5")
+
+
+def test_a_noise_factor_that_the_truncation_cannot_support(model, tmp_path):
+    Model(tmp_path, names=NAMES[:2])
+    run("import-forward", tmp_path / "model.h5", "--cut", 1, "-o", tmp_path / "cut.h5")
+    for tool, what in (("optimize-design", ["--budget", 1]), ("evaluate-design", ["--sensors", "old"])):
+        arguments = [tmp_path / "cut.h5", *what, "-o", tmp_path / "x.h5", "--noise-factor"]
+        assert "truncated" in refused(tool, *arguments, 0.01)
+        run(tool, *arguments, 2)
+
+
+def test_bad_evaluations(model):
+    output, design = model.folder / "x.h5", model.optimize("--budget", 2)
+    assert "either" in refused("evaluate-design", model.path, "-o", output, code=2)
+    assert "'w9'" in refused("evaluate-design", model.path, "--sensors", "w9", "-o", output)
+    assert "design" in refused("evaluate-design", model.path, "--design", model.path, "-o", output)
+    for weight, words in ((2, "between 0 and 1"), (0.5, "--no-worth")):
+        with h5py.File(design, "r+") as file:
+            file["weights"][0, 0] = weight
+        assert words in refused("evaluate-design", model.path, "--design", design, "-o", output)
+    evaluation = model.evaluate("--design", design, "--no-worth")
+    close(read(evaluation, "objective"), model.objective(read(design, "weights")[0]))
