@@ -65,12 +65,11 @@ static Status read_wells(Scope *scope, const Mesh *mesh, const char *path, Index
 static Status read_noise_table(Scope *scope, const char *path, const Sensors *sensors, Matrix deviation)
 {
     SCRATCH(scratch, scope);
-    enum { NAME, NOISE, TIME };
+    enum { NAME, TIME, NOISE };
     const Column columns[] = {
         {"name", HEADINGS_NAME},
+        {"time", HEADINGS_TIME, .is_number = true, .optional = true, .may_be_missing = true},
         {"noise", HEADINGS_NOISE, .is_number = true},
-        {"time", HEADINGS_TIME, .is_number = true, .optional = true, .needs_header = true,
-         .may_be_missing = true},
     };
     const Index r = sensors->readings;
     Table table;

@@ -8,6 +8,7 @@
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
+#include <link.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -21,11 +22,28 @@
 static char kind[16];
 static long moment;
 static atomic_long passed;
+static uintptr_t program_start, program_end;
+
+void *__libc_malloc(size_t size); /* dlsym itself allocates */
 
 #define REAL(function) (__extension__(__typeof__(&(function))) dlsym(RTLD_NEXT, #function))
 
+/* The first object is the program itself. */
+static int find_program(struct dl_phdr_info *object, size_t size, void *unused)
+{
+    (void)size, (void)unused;
+    for (const ElfW(Phdr) *part = object->dlpi_phdr; part < object->dlpi_phdr + object->dlpi_phnum; part++) {
+        if (part->p_type == PT_LOAD && part->p_flags & PF_X) {
+            program_start = object->dlpi_addr + part->p_vaddr;
+            program_end = program_start + part->p_memsz;
+        }
+    }
+    return 1;
+}
+
 __attribute__((constructor)) static void start(void)
 {
+    dl_iterate_phdr(find_program, NULL);
     const char *fault = getenv("OEDUU_FAULT"), *space = fault ? strchr(fault, ' ') : NULL;
     if (space) {
         snprintf(kind, sizeof kind, "%.*s", (int)(space - fault), fault);
@@ -80,13 +98,15 @@ int rename(const char *from, const char *to)
     return disk_fails() ? -1 : REAL(rename)(from, to);
 }
 
-int posix_memalign(void **block, size_t alignment, size_t size)
+void *malloc(size_t size)
 {
-    if (strcmp(kind, "memory") == 0 && ++passed == moment) {
+    const uintptr_t caller = (uintptr_t)__builtin_return_address(0);
+    if (caller >= program_start && caller < program_end && strcmp(kind, "memory") == 0 &&
+        ++passed == moment) {
         errno = ENOMEM;
-        return ENOMEM;
+        return NULL;
     }
-    return REAL(posix_memalign)(block, alignment, size);
+    return __libc_malloc(size);
 }
 
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

@@ -35,7 +35,7 @@ typedef struct {
     {"kappa", "D", "0.001", "the diffusion coefficient", .real = &(to).kappa, .range = POSITIVE},            \
     {"noise", "SD[,...]", "1", "the readings' standard deviation: one, or one for each time",                \
      .list = &(to).network.noise, .range = POSITIVE},                                                        \
-    {"noise-table", "TABLE", NULL, "other noise for some sensors or readings: name, noise and perhaps time", \
+    {"noise-table", "TABLE", NULL, "other noise for some sensors or readings: name, perhaps time, and noise", \
      .input = &(to).network.noise_table},                                                                    \
     {"noise-correlation", "C", "0", "between a sensor's successive readings; C^k between those k apart",     \
      .real = &(to).network.correlation, .range = {-0.9999, 0.9999}}

@@ -141,7 +141,8 @@ Status process_start_threads(Scope *scope)
     return blas_start(scope, omp_get_max_threads());
 }
 
-/* Under a tight limit an OpenBLAS thread may still be retrying its first allocation, and exit would wait for it. */
+/* Under a tight limit an OpenBLAS thread may still be retrying its first allocation, and exit would wait for
+ * it. */
 int process_finish(Status status)
 {
     if (isfinite(memory_address_space_left()))
