@@ -95,6 +95,13 @@ interrupt_design() {
     done
 }
 
+@test "two makes at once leave one whole result, with the command that made it" {
+    make out/design.h5 BUDGET=3 &
+    make out/design.h5 BUDGET=4
+    wait $!
+    same "$(made_by out/design.h5 "BUDGET=$(h5dump -d /count out/design.h5 | sed -n 's/.*(0): //p' | head -1)")" ""
+}
+
 @test "the demo takes any folder, and a relative SPE10" {
     local out=$PWD/'it'\''s a $(shell touch x) "run": 100% #1;*é'
     awk 'BEGIN { for (i = 0; i < 13200; i++) print 1 + i % 7 }' >'layer $1.txt'
