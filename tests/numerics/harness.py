@@ -47,6 +47,13 @@ def read(path, name):
         return list(dataset.asstr()[()]) if dataset.dtype.kind == "S" else dataset[()]
 
 
+def datasets(path):
+    found = {}
+    with h5py.File(path) as file:
+        file.visititems(lambda name, item: found.update({name: item[()]}) if isinstance(item, h5py.Dataset) else None)
+    return found
+
+
 def real_data(name):
     """A file of the folder that OEDUU_DATA names; the test is skipped without it."""
     if not os.environ.get("OEDUU_DATA"):

@@ -7,16 +7,9 @@ import h5py
 import numpy as np
 import pytest
 from every_tool import CALLS
-from harness import BIN, ROOT, read, run
+from harness import BIN, ROOT, datasets, read, run
 
 WRITERS = [each for each in CALLS if each.output.endswith(".h5")]
-
-
-def datasets(path):
-    found = {}
-    with h5py.File(path) as file:
-        file.visititems(lambda name, item: found.update({name: item[()]}) if isinstance(item, h5py.Dataset) else None)
-    return found
 
 
 def test_every_tool_has_a_call():
