@@ -46,6 +46,7 @@ static Status criterion_root(Scope *scope, const Aim *aim, const Sample *sample,
 static Status absorb(Scope *scope, Matrix kept, bool log_det, Matrix *factor, Matrix *root, double *gain)
 {
     Reflections reflections;
+    TRY(readings_compress(scope, kept, &kept));
     TRY(reflections_of_readings(scope, kept, &reflections, gain));
     TRY(reflections_split(scope, &reflections, *factor, factor));
     TRY(reflections_split(scope, &reflections, *root, root));
@@ -107,9 +108,10 @@ typedef struct {
     double *goal_variance; /* [samples] */
 } Loading;
 
-static Status fill_model(Scope *scope, void *context, Index i)
+static Status fill_model(Scope *scope, void *context, Index turn)
 {
     const Loading *job = context;
+    const Index i = problem_turn(job->problem, turn);
     const Aim *aim = job->aim;
     Model *model = &job->problem->model[i];
     Sample sample;
@@ -199,6 +201,13 @@ Problem problem_single(const Problem *problem, Index sample)
     return (Problem){1, problem->sensors, problem->readings, problem->model + sample, problem->log_det, 1};
 }
 
+Index problem_turn(const Problem *problem, Index turn)
+{
+    enum { BANDS = 8 };
+    const Index length = problem->samples / BANDS;
+    return turn < BANDS * length ? turn % BANDS * length + turn / BANDS : turn;
+}
+
 double problem_rank(const Problem *problem)
 {
     double sum = 0;
@@ -219,18 +228,25 @@ typedef struct {
     double *values;
 } Scoring;
 
+Status model_value(Scope *scope, const Model *model, Index readings, bool log_det, Indices chosen,
+                   double *value)
+{
+    SCRATCH(scratch, scope);
+    Matrix rows;
+    Projection projection;
+    TRY(readings_gather(scratch, model->factor, readings, chosen, NULL, &rows));
+    TRY(projection_new(scratch, rows, &projection));
+    *value = model->offset -
+             (log_det ? projection.information : weighted_square_sum(projection.basis, model->weight));
+    return OK;
+}
+
 static Status score_sample(Scope *scope, void *context, Index i)
 {
     const Scoring *job = context;
-    const Model *model = &job->problem->model[i];
-    Matrix readings;
-    Projection projection;
-    TRY(readings_gather(scope, model->factor, job->problem->readings, job->chosen, NULL, &readings));
-    TRY(projection_new(scope, readings, &projection));
-    job->values[i] =
-        model->offset - (job->problem->log_det ? projection.information
-                                               : weighted_square_sum(projection.basis, model->weight));
-    return OK;
+    const Problem *problem = job->problem;
+    return model_value(scope, &problem->model[i], problem->readings, problem->log_det, job->chosen,
+                       &job->values[i]);
 }
 
 Status problem_objective(Scope *scope, const Problem *problem, Indices chosen, double *objective)

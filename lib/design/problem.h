@@ -53,7 +53,13 @@ Problem problem_single(const Problem *problem, Index sample);
 double problem_rank(const Problem *problem);
 double problem_bytes(const Problem *problem);
 
-/* The criterion with these new sensors. */
+/* The sample that a loop should take at this turn. Threads that work on neighbours would wait for the same
+ * new page of memory, so successive turns lie far apart. */
+Index problem_turn(const Problem *problem, Index turn);
+
+/* One sample's value with these new sensors, and the criterion with them. */
+MUST_CHECK Status model_value(Scope *scope, const Model *model, Index readings, bool log_det, Indices chosen,
+                              double *value);
 MUST_CHECK Status problem_objective(Scope *scope, const Problem *problem, Indices chosen, double *objective);
 
 #endif

@@ -103,7 +103,7 @@ Status reflections_apply(Scope *scope, const Reflections *reflections, Form form
                                           reflections->scales, a.data, (int)a.stride, work, (int)room));
 }
 
-static double log_diagonal(Matrix triangle)
+double log_diagonal(Matrix triangle)
 {
     double sum = 0;
     for (Index i = 0; i < triangle.rows; i++)
@@ -113,9 +113,7 @@ static double log_diagonal(Matrix triangle)
 
 Status reflections_of_readings(Scope *scope, Matrix readings, Reflections *made, double *information)
 {
-    SCRATCH(scratch, scope);
     Matrix rows;
-    TRY(readings_compress(scratch, readings, &readings));
     TRY(matrix_new(scope, readings.rows, readings.cols + readings.rows, DOUBLE, &rows));
     matrix_copy(readings, matrix_cols(rows, 0, readings.cols));
     for (Index i = 0; i < rows.rows; i++)

@@ -48,6 +48,9 @@ MUST_CHECK Status readings_gather(Scope *scope, Matrix factor, Index each, Indic
 /* The largest squared length of a row. */
 double readings_strength(Matrix readings);
 
+/* The sum of log |a_ii| over the rows. */
+double log_diagonal(Matrix triangle);
+
 /* tr(a diag(weight) a^T). */
 double weighted_square_sum(Matrix a, const double *weight);
 

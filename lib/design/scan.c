@@ -142,9 +142,10 @@ static Status scan_by_strips(Scope *scope, const Pass *pass, Index sample, const
                       neighbours);
 }
 
-static Status scan_sample(Scope *scope, void *context, Index sample)
+static Status scan_sample(Scope *scope, void *context, Index turn)
 {
     const Pass *pass = context;
+    const Index sample = problem_turn(pass->scanner->problem, turn);
     const Model *model = &pass->scanner->problem->model[sample];
     Neighbours neighbours = pass->neighbours;
     neighbours.value = matrix_row(pass->table, sample);
@@ -201,5 +202,9 @@ Status scanner_scan(Scope *scope, Scanner *scanner, Indices chosen, Moves moves,
 double scan_work(const Problem *problem, Index chosen, Index candidates)
 {
     const double OVERHEAD = 5e4, r = (double)problem->readings, m = (double)(chosen + 1) * r;
-    return (double)problem->samples * (OVERHEAD + 8 * m * m * r * (double)candidates);
+    double work = 0;
+    for (const Model *model = problem->model; model < problem->model + problem->samples; model++)
+        work += OVERHEAD +
+                8 * m * r * (double)candidates * (is_stiff(model) ? 4 * (double)model->factor.cols : m);
+    return work;
 }

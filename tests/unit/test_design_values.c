@@ -109,9 +109,9 @@ TEST(every_kernel_values_every_neighbour)
 
 TEST(scans_hold_with_noise_ten_orders_apart)
 {
-    for (Index seed = 0; seed < 9; seed++) {
+    for (Index seed = 0; seed < 27; seed++) {
         Random random = random_stream(seed, "stiff", 0);
-        Toy toy = toy_new(scope, &random, 2, 11, 1 + seed / 3, seed < 6 ? 8 : 5);
+        Toy toy = toy_new(scope, &random, 2, 11, 1 + seed / 3 % 3, (Index[]){14, 5, 2}[seed / 9]);
         toy.aim.criterion = CRITERIA[seed % 3];
         for (Index i = 0; i < toy.samples; i++) {
             matrix_scale(toy_rows(&toy, i, 0), 1e10);
