@@ -22,7 +22,7 @@ static const char style[] =
     "dd{margin:0;font-size:14px;line-height:1.35;color:#566473}\n"
     "img{display:block;width:100%;height:auto}\n"
     "picture{display:block;margin-bottom:14px}\n"
-    ".gallery{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(290px,100%),1fr));gap:8px "
+    ".gallery{display:grid;grid-template-columns:1fr 1fr;gap:8px "
     "24px}\n"
     "figure{margin:0}\n"
     "figcaption{font-size:15px;font-weight:600;text-align:center;overflow-wrap:anywhere}\n"
@@ -38,7 +38,7 @@ static const char style[] =
     "pre{background:#f3f6f9;border-radius:8px;padding:12px 16px;font-size:13px;white-space:pre-wrap}\n"
     "pre code{display:block;padding:2px 0 2px 2em;text-indent:-2em;overflow-wrap:anywhere}\n"
     "@media (max-width:640px){table{font-size:13px}th,td{padding:5px}th{font-size:12px}\n"
-    "dl{gap:8px}dl div{padding:8px 12px}}\n"
+    ".gallery{grid-template-columns:1fr}dl{gap:8px}dl div{padding:8px 12px}}\n"
     "@media print{h2{break-after:avoid}figure,picture,table{break-inside:avoid}}\n";
 
 /* Each command once, in an order in which they can be run again. */

@@ -101,7 +101,8 @@ static Status write_slab(Scope *scope, const Writer *writer, const char *dataset
 {
     write_dimensions(writer, row);
     fprintf(writer->xdmf,
-            "ItemType=\"HyperSlab\"><DataItem Dimensions=\"3 %d\" NumberType=\"Int\" Format=\"XML\">",
+            "ItemType=\"HyperSlab\" NumberType=\"Float\" Precision=\"8\">"
+            "<DataItem Dimensions=\"3 %d\" NumberType=\"Int\" Format=\"XML\">",
             whole.rank);
     if (whole.rank == 2) /* start, stride and count */
         fprintf(writer->xdmf, "%ld 0 1 1 1 %ld</DataItem>", step, whole.size[1]);
