@@ -143,7 +143,8 @@ int main(int argc, char **argv)
          "tighten each bound by up to N passes over the samples (default: 2, more on small problems)",
          .index = &request->bound_steps, .range = {0, 1e9}},
         {"starts", "N", NULL,
-         "run exchanges from N starts (default: 4, 2 in a range, more on small problems)",
+         "run exchanges from N starts (default: 4, or 2 in a range; more under --max-cost and on small "
+         "problems)",
          .index = &request->starts, .range = {1, 1e9}},
         SEED_OPTION(request->seed, "the starts"),
         {"csv", "FILE", NULL, "also write the chosen sensors as a table", .output = &settings.csv},

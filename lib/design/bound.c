@@ -7,6 +7,7 @@
 #include "design/projection.h"
 #include "design/relaxed.h"
 #include "design/risk.h"
+#include "design/schur.h"
 
 #include <math.h>
 
@@ -110,12 +111,25 @@ static Index most_rows(const Bounder *bounder)
     return bounder->polytope.most * bounder->problem->readings;
 }
 
-static Status cut_sample(Scope *scope, void *context, Index sample)
+static Status cut_by_relaxing(Scope *scope, void *context, Index sample)
 {
     const Bounder *bounder = context;
-    TRY(relaxed_cut(scope, bounder->problem, sample, bounder->weighting, bounder->asked, most_rows(bounder),
-                    &bounder->cuts[sample]));
-    bounder->values[sample] = bounder->cuts[sample].touch;
+    return relaxed_cut(scope, bounder->problem, sample, bounder->weighting, bounder->asked,
+                       most_rows(bounder), &bounder->cuts[sample]);
+}
+
+/* Information is submodular: sensors together gain at most what they gain one at a time. */
+static Status cut_by_singles(Scope *scope, void *context, Index sample)
+{
+    const Bounder *bounder = context;
+    const Indices free = bounder->polytope.free,
+                  chosen = {bounder->asked.count - free.count, free.item + free.count};
+    const Layout layout = layout_of(bounder->problem, free, SIMD_PORTABLE);
+    Cut *cut = &bounder->cuts[sample];
+    const Neighbours neighbours = {chosen, ADDS, 0, &cut->intercept, matrix_of(cut->slopes, 1, free.count)};
+    TRY(careful_scan(scope, &layout, &bounder->problem->model[sample], &neighbours));
+    for (Index a = 0; a < bounder->asked.count; a++)
+        cut->slopes[a] = a < free.count ? cut->intercept - cut->slopes[a] : 0;
     return OK;
 }
 
@@ -177,13 +191,19 @@ static Status take_best_mixture(Scope *scope, Bounder *bounder)
 
 /* One pass at the weights. `relaxed` is the value there, which no bound of this kind can pass. The shares
  * move only part of the way, since the worst samples at one point are not those at the next. */
-static Status take_pass(Scope *scope, Bounder *bounder, const double *weights, Index step, double *relaxed)
+static Status take_pass(Scope *scope, Bounder *bounder, Work cut_sample, const double *weights, Index step,
+                        double *relaxed)
 {
     SCRATCH(scratch, scope);
     const Problem *problem = bounder->problem;
     NEW(scratch, double, shares, problem->samples);
     TRY(weighting_new(scratch, problem->sensors, weights, &bounder->weighting));
     TRY(parallel_for(scope, NULL, problem->samples, cut_sample, bounder));
+    for (Index i = 0; i < problem->samples; i++) {
+        bounder->values[i] = bounder->cuts[i].intercept;
+        for (Index a = 0; a < bounder->asked.count; a++)
+            bounder->values[i] -= bounder->cuts[i].slopes[a] * weights[bounder->asked.item[a]];
+    }
     TRY(risk_shares(scope, problem->tail, problem->samples, bounder->values, shares));
     for (Index i = 0; i < problem->samples; i++)
         bounder->shares[i] += (shares[i] - bounder->shares[i]) * 2 / (double)(2 + step);
@@ -241,12 +261,13 @@ Status bound_find(Scope *scope, const Bounding *bounding, const Selection *selec
     bounder.best.bound = bounder.best.intercept = risk_of(problem->tail, problem->samples, bounder.values);
     TRY(warm_up(scope, bounding, selection, weights));
     TRY(start_weights(scope, &bounder, weights));
-    double power = 0.7, lowest = INFINITY;
+    double power = 0.7, lowest = INFINITY, relaxed;
+    if (problem->log_det)
+        TRY(take_pass(scope, &bounder, cut_by_singles, weights, 0, &relaxed));
     for (Index step = 0; step < bounding->steps && is_better(bounder.best.bound, bounding->target) &&
                          !stop_is_due(bounding->stop);
          step++) {
-        double relaxed;
-        TRY(take_pass(scope, &bounder, weights, step, &relaxed));
+        TRY(take_pass(scope, &bounder, cut_by_relaxing, weights, step, &relaxed));
         power = relaxed >= lowest ? fmax(0.5, power / 2) : step < 3 ? power : fmin(3, 1.2 * power);
         lowest = fmin(lowest, relaxed);
         TRY(polytope_step(scope, &bounder.polytope, bounder.last.slopes, power, weights));

@@ -272,11 +272,7 @@ Status relaxed_cut(Scope *scope, const Problem *problem, Index sample, Weighting
 {
     SCRATCH(scratch, scope);
     Point point = point_at(problem, sample, weighting);
-    TRY((problem->log_det ? determinant_cut : trace_cut)(scratch, &point, asked, rows, cut));
-    cut->touch = cut->intercept;
-    for (Index i = 0; i < asked.count; i++)
-        cut->touch -= cut->slopes[i] * weighting.weights[asked.item[i]];
-    return OK;
+    return (problem->log_det ? determinant_cut : trace_cut)(scratch, &point, asked, rows, cut);
 }
 
 double relaxed_work(const Problem *problem)

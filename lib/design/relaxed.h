@@ -16,9 +16,9 @@ MUST_CHECK Status relaxed_value(Scope *scope, const Problem *problem, Index samp
                                 Indices asked, double *value, double *slopes);
 
 /* For every design w' of at most `rows` readings among those asked about, value >= intercept - slopes . w'.
- * That holds however poor the weights are. `touch` is the right side at the weights themselves. */
+ * That holds however poor the weights are. */
 typedef struct {
-    double intercept, touch;
+    double intercept;
     double *slopes; /* [asked] */
 } Cut;
 

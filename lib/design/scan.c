@@ -7,8 +7,8 @@
 
 #include <math.h>
 
-/* The strips get what the samples leave of this, or as much as the samples take if that is more. */
-static const double MEMORY_GOAL = 1.5e9;
+/* The samples and the strips together take at most the first, or for larger samples up to the second. */
+static const double USUAL_BYTES = 1.5e9, MOST_BYTES = 3.2e9;
 
 /* One sensor's strips for all the samples. */
 typedef struct {
@@ -67,8 +67,9 @@ Status scanner_new(Scope *scope, const Problem *problem, ScanPlan plan, Scanner 
     const Index doubles = problem->samples * strip_size(scanner, 0);
     const double bytes = (double)doubles * sizeof(double), samples = problem_bytes(problem);
     TRY(memory_require(scope, bytes, "a search among that many readings"));
-    scanner->bytes_left = fmin(fmin((double)plan.strips * bytes, fmax(MEMORY_GOAL - samples, 1.5 * samples)),
-                               (memory_available() - bytes) / 2);
+    const double allowed =
+        samples > MOST_BYTES ? samples : fmin(MOST_BYTES, fmax(USUAL_BYTES, 2.5 * samples)) - samples;
+    scanner->bytes_left = fmin(fmin((double)plan.strips * bytes, allowed), (memory_available() - bytes) / 2);
     scanner->own = scope_alloc_uninitialised(scope, doubles, sizeof(double));
     *made = scanner;
     return scanner->own ? parallel_for(scope, NULL, problem->samples, fill_own, scanner) : FAILED;
@@ -186,7 +187,7 @@ Status scanner_scan(Scope *scope, Scanner *scanner, Indices chosen, Moves moves,
     const double bytes =
         sizeof(double) * ((double)(values * problem->samples) +
                           threads * (4 * rows * rows + (double)(n * strip_size(scanner, 0))));
-    if (bytes > MEMORY_GOAL / 10) /* the question reads several files */
+    if (bytes > USUAL_BYTES / 10) /* the question reads several files */
         TRY(memory_require(scope, bytes, "comparing designs of that many sensors"));
     TRY(shelve(scratch, scanner, chosen, &pass));
     TRY(matrix_new_uninitialised(scratch, problem->samples, values, DOUBLE, &pass.table));

@@ -5,6 +5,7 @@
 #include "support_design.h"
 
 #include <math.h>
+#include <omp.h>
 #include <string.h>
 
 static const Criterion CRITERIA[] = {CRITERION_A, CRITERION_D, CRITERION_GOAL};
@@ -52,28 +53,27 @@ TEST(objective_is_the_dense_posteriors)
     }
 }
 
-static void check_scan(Scope *scope, const Toy *toy, Scanner *scanner, Indices chosen, double tolerance)
+/* The same design as each kernel has scanned it. */
+static void check_scan(const Toy *toy, const Scan *scans, Indices chosen, double tolerance)
 {
-    Scan scan;
+    const Scan *end = scans + simd_supported() + 1;
     Index list[8];
-    MUST(scanner_scan(scope, scanner, chosen, SWAPS, &scan));
-    ASSERT_AT_MOST(fabs(scan_value(&scan) - toy_objective(toy, chosen)), tolerance);
     for (Index out = -1; out < chosen.count; out++) {
         Indices rest = {0, list};
         for (Index i = 0; i < chosen.count; i++)
             if (i != out)
                 list[rest.count++] = chosen.item[i];
-        if (out >= 0)
-            ASSERT_AT_MOST(fabs(scan_drop(&scan, out) - toy_objective(toy, rest)), tolerance);
+        const double without = toy_objective(toy, rest);
+        for (const Scan *scan = scans; scan < end; scan++)
+            ASSERT_AT_MOST(fabs((out < 0 ? scan_value(scan) : scan_drop(scan, out)) - without), tolerance);
         for (Index in = 0; in < toy->sensors; in++) {
             bool is_new = true;
             for (Index i = 0; i < chosen.count; i++)
                 is_new &= chosen.item[i] != in;
             list[rest.count] = in;
-            if (is_new)
-                ASSERT_AT_MOST(
-                    fabs(scan_swap(&scan, out, in) - toy_objective(toy, (Indices){rest.count + 1, list})),
-                    tolerance);
+            const double with = toy_objective(toy, (Indices){rest.count + is_new, list});
+            for (const Scan *scan = scans; scan < end && is_new; scan++)
+                ASSERT_AT_MOST(fabs(scan_swap(scan, out, in) - with), tolerance);
         }
     }
 }
@@ -82,15 +82,18 @@ static void check_scan(Scope *scope, const Toy *toy, Scanner *scanner, Indices c
 static void check_scans(Scope *scope, const Toy *toy, double tolerance)
 {
     const Problem problem = toy_problem(scope, toy);
+    const Indices designs[] = {{0}, {3, (Index[]){9, 0, 4}}, {4, (Index[]){4, 10, 1, 0}}};
+    Scan scans[3][SIMD_LEVELS];
     for (Simd simd = SIMD_PORTABLE; simd <= simd_supported(); simd++) {
         Scanner *scanner;
-        const ScanPlan plan = {every_sensor(scope, toy->sensors),
-                               (Index[]){0, 2, 99}[(simd + toy->readings) % 3], false, simd};
-        MUST(scanner_new(scope, &problem, plan, &scanner));
-        check_scan(scope, toy, scanner, (Indices){0}, tolerance);
-        check_scan(scope, toy, scanner, (Indices){3, (Index[]){9, 0, 4}}, tolerance);
-        check_scan(scope, toy, scanner, (Indices){4, (Index[]){4, 10, 1, 0}}, tolerance);
+        const Index strips = (Index[]){0, 2, 99}[(simd + toy->readings) % 3];
+        MUST(scanner_new(scope, &problem, (ScanPlan){every_sensor(scope, toy->sensors), strips, false, simd},
+                         &scanner));
+        for (Index d = 0; d < 3; d++)
+            MUST(scanner_scan(scope, scanner, designs[d], SWAPS, &scans[d][simd]));
     }
+    for (Index d = 0; d < 3; d++)
+        check_scan(toy, scans[d], designs[d], tolerance);
 }
 
 TEST(every_kernel_values_every_neighbour)
@@ -230,6 +233,7 @@ TEST(a_coarse_guide_and_single_precision_solve_the_whole_problem)
 
 int main(void)
 {
+    omp_set_num_threads(1); /* the loops here are too small to share */
     const struct CMUnitTest tests[] = {
         LISTED(risk_is_the_mean_of_the_worst_share),
         LISTED(objective_is_the_dense_posteriors),
