@@ -140,7 +140,7 @@ int main(int argc, char **argv)
         {"time-limit", "SECONDS", NULL, "after this long, write the best design so far with its gap",
          .real = &settings.time_limit, .range = POSITIVE},
         {"bound-steps", "N", NULL,
-         "tighten each bound by up to N passes over the samples (default: 2, more on small problems)",
+         "tighten each bound by up to N passes over the samples (default: 2 to 4, more on small problems)",
          .index = &request->bound_steps, .range = {0, 1e9}},
         {"starts", "N", NULL,
          "run exchanges from N starts (default: 4, or 2 in a range; more under --max-cost and on small "

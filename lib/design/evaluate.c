@@ -65,6 +65,7 @@ static Status plain_problem(Scope *scope, const Scoring *job, Sample sample, Pro
 
 static Status score_neighbours(Scope *scope, const Scoring *job, const Sample *sample, Index i)
 {
+    enum { STRIPS = 200 }; /* designs share many sensors */
     const Index s = job->result->weights.cols;
     Problem problem;
     Scanner *scanner;
@@ -72,7 +73,7 @@ static Status score_neighbours(Scope *scope, const Scoring *job, const Sample *s
     for (Index j = 0; j < s; j++)
         all[j] = j;
     TRY(plain_problem(scope, job, *sample, &problem));
-    TRY(scanner_new(scope, &problem, (ScanPlan){{s, all}, s, false, simd_in_use()}, &scanner));
+    TRY(scanner_new(scope, &problem, (ScanPlan){{s, all}, STRIPS, false, simd_in_use()}, &scanner));
     for (Index d = 0; d < job->values.cols; d++) {
         SCRATCH(scratch, scope);
         const Indices chosen = job->design[d].sensors;

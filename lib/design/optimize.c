@@ -261,7 +261,7 @@ Status design_optimize(Scope *scope, const Problem *problem, const Request *requ
     /* Swaps alone seldom trade one dear sensor for two cheap ones. */
     const Index least_starts = (job.count > 1 ? 2 : 4) * (request->limits.capped ? 4 : 1);
     job.starts = effort(request->starts, least_starts, 64, (double)job.count * start);
-    job.bound_steps = effort(request->bound_steps, problem->samples < 10 || request->each_sample ? 4 : 2, 300,
+    job.bound_steps = effort(request->bound_steps, problem->samples < 50 || request->each_sample ? 4 : 2, 300,
                              (double)job.count * relaxed_work(problem));
     return request->each_sample ? run_singles(scope, &job) : run_job(scope, &job);
 }

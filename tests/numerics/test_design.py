@@ -146,6 +146,18 @@ def test_the_continuation_keeps_its_stages(model):
     assert (read(design, "weights").sum(1) == weights.sum(1)).all() and (read(design, "objective") <= plain).all()
 
 
+def test_requests_that_leave_nothing_to_choose(model):
+    everything = ",".join(NAMES)
+    for arguments, weight in ((["--max-cost", 0.5, "--costs", model.costs(), "--exact", "--criterion", "d"], 0),
+                              (["--max-cost", 0, "--costs", model.costs()], 0),
+                              (["--gamma", 1, "--exclude", everything, "--polish"], 0),
+                              (["--budget", 0, "--keep", everything, "--exact"], 1)):
+        design = model.optimize(*arguments)
+        assert (read(design, "weights") == weight).all() and read(design, "gap") == 0
+        close(read(design, "objective"), model.objective(np.full(8, weight)))
+        close(read(model.evaluate("--design", design), "objective"), read(design, "objective"))
+
+
 def test_each_sample_gets_its_own_designs(model):
     design = model.optimize("--budget", "1:2", "--each-sample", "--first", 101, "--samples", 3)
     assert list(read(design, "fitted_sample")) == [101, 101, 102, 102, 103, 103]
@@ -171,6 +183,7 @@ def test_the_csv_and_plain_names_score_like_the_design(model):
     close(read(model.evaluate("--sensors", "all"), "objective"), model.objective(np.ones(8)))
 
 
+@pytest.mark.slow
 def test_candidates_are_matched_by_name_and_position(model, tmp_path):
     design = model.optimize("--budget", 3)
     other = Model(tmp_path, seed=3, names=NAMES[::-1])
@@ -183,6 +196,7 @@ def test_candidates_are_matched_by_name_and_position(model, tmp_path):
         assert words in refused("evaluate-design", other.path, "--design", design, "-o", tmp_path / "e.h5")
 
 
+@pytest.mark.slow
 def test_existing_sensors_are_kept_unless_told_otherwise(model, tmp_path):
     shutil.copy(model.path, tmp_path / "site.h5")
     with h5py.File(tmp_path / "site.h5", "r+") as file:
@@ -194,6 +208,7 @@ def test_existing_sensors_are_kept_unless_told_otherwise(model, tmp_path):
         assert read(tmp_path / "d.h5", "weights").sum() == len(kept) + 1
 
 
+@pytest.mark.slow
 def test_threads_and_reruns_give_the_same_bytes(model):
     for method in (["--budget", "2:4", "--risk", "worst"], ["--gamma", 0.2]):
         made = {model.optimize(*method, env={"OMP_NUM_THREADS": n}).read_bytes() for n in "132"}
@@ -267,6 +282,7 @@ def test_bad_tables(model, option, text, words):
     assert words in refused("optimize-design", model.path, "--budget", 2, option, table, "-o", model.folder / "x.h5")
 
 
+@pytest.mark.slow
 def test_a_noise_factor_that_the_truncation_cannot_support(model, tmp_path):
     Model(tmp_path, names=NAMES[:2])
     run("import-forward", tmp_path / "model.h5", "--cut", 1, "-o", tmp_path / "cut.h5")

@@ -1,5 +1,6 @@
 /* Objectives, scans, gradients and the continuation, against dense posteriors. */
 #include "design/coarse.h"
+#include "design/projection.h"
 #include "design/relaxed.h"
 #include "design/risk.h"
 #include "support_design.h"
@@ -126,6 +127,19 @@ TEST(scans_hold_with_noise_ten_orders_apart)
     }
 }
 
+TEST(schur_complements_hold_up_to_where_the_careful_scan_takes_over)
+{
+    for (Index seed = 0; seed < 9; seed++) {
+        Random random = random_stream(seed, "nearly stiff", 0);
+        Toy toy = toy_new(scope, &random, 1, 11, 1 + seed / 3 * 2, 12);
+        toy.aim.criterion = CRITERIA[seed % 3];
+        const Matrix strong = toy_rows(&toy, 0, 0);
+        matrix_scale(strong, sqrt(0.99 * STIFF / readings_strength(strong)));
+        matrix_add(1, strong, toy_rows(&toy, 0, 1));
+        check_scans(scope, &toy, 1e-5 * fabs(toy_objective(&toy, every_sensor(scope, 11))));
+    }
+}
+
 TEST(slopes_are_the_objectives_differences)
 {
     for (Index seed = 0; seed < 12; seed++) {
@@ -239,6 +253,7 @@ int main(void)
         LISTED(objective_is_the_dense_posteriors),
         LISTED(every_kernel_values_every_neighbour),
         LISTED(scans_hold_with_noise_ten_orders_apart),
+        LISTED(schur_complements_hold_up_to_where_the_careful_scan_takes_over),
         LISTED(slopes_are_the_objectives_differences),
         LISTED(penalty_is_smooth_and_reaches_one),
         LISTED(continuation_ends_binary_and_no_better_than_exchanges),
