@@ -259,7 +259,7 @@ Status design_optimize(Scope *scope, const Problem *problem, const Request *requ
     const double start =
         SCANS_A_START * (strip + scan_work(problem, selection_most(&empty), problem->sensors));
     /* Swaps alone seldom trade one dear sensor for two cheap ones. */
-    const Index least_starts = (job.count > 1 ? 2 : 4) * (request->limits.capped ? 4 : 1);
+    const Index least_starts = (job.count > 1 ? 2L : 4L) * (request->limits.capped ? 4 : 1);
     job.starts = effort(request->starts, least_starts, 64, (double)job.count * start);
     job.bound_steps = effort(request->bound_steps, problem->samples < 50 || request->each_sample ? 4 : 2, 300,
                              (double)job.count * relaxed_work(problem));
