@@ -159,6 +159,9 @@ Status source_decode(Scope *scope, const char *path, Bytes bytes, char **text)
         }
         previous = code;
     }
+    if (encoding == WINDOWS_1252)
+        scope_notice(scope, "%s: not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8",
+                     path);
     return OK;
 }
 

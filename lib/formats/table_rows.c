@@ -54,8 +54,7 @@ static bool holds_units(const Reader *reader, const Row *row)
             continue;
         if (number_like(row_cell(row, place)))
             return false;
-        units +=
-            heading_is_unit(row_cell(row, place)) || (nameless && strcmp(row_cell(row, place), "-") == 0);
+        units += nameless || heading_is_unit(row_cell(row, place));
     }
     return units > 0 && reader->layout->header.count > 0;
 }

@@ -127,6 +127,28 @@ static Status gather_group(Scope *scope, const Table *table, const Index *sensor
     return OK;
 }
 
+/* "North" and "north." are two groups, each with its own limits, which is seldom what was meant. */
+static Status warn_of_twins(Scope *scope, const char *path, const Limits *limits)
+{
+    SCRATCH(scratch, scope);
+    Names plain = {0};
+    for (Index g = 0; g < limits->groups; g++) {
+        const char *name = limits->group[g].name;
+        NEW(scratch, char, letters, (Index)strlen(name) + 1);
+        for (char *end = letters; *name; name++)
+            if (!strchr(" ._-", *name))
+                *end++ = *name;
+        TRY(names_append(scratch, &plain, letters));
+    }
+    NameIndex index;
+    TRY(name_index_new(scratch, plain, true, &index));
+    const Index twin = name_index_duplicate(&index);
+    if (twin >= 0)
+        scope_notice(scope, "warning: %s: '%s' and '%s' are taken as two groups", path,
+                     limits->group[name_index_find(&index, plain.item[twin])].name, limits->group[twin].name);
+    return OK;
+}
+
 static Status read_groups(Scope *scope, const Ensemble *ensemble, const char *path, Limits *limits)
 {
     const Column columns[] = {
@@ -152,7 +174,7 @@ static Status read_groups(Scope *scope, const Ensemble *ensemble, const char *pa
         if (*name && name_index_find(&index, name) == i)
             TRY(gather_group(scope, &table, sensor, i, limits->sensors, &groups[limits->groups++]));
     }
-    return OK;
+    return warn_of_twins(scope, path, limits);
 }
 
 Status limits_from_options(Scope *scope, const Ensemble *ensemble, const LimitOptions *options,
