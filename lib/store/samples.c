@@ -88,6 +88,8 @@ Status samples_keep_range(Scope *scope, SampleSet *set, Index first, Index count
 
 Index samples_find(const SampleSet *set, SampleId id)
 {
+    if (!set->count)
+        return -1;
     const SampleId *found = bsearch(&id, set->item, (size_t)set->count, sizeof id, compare_ids);
     return found ? found - set->item : -1;
 }
