@@ -1,103 +1,65 @@
-#include "cli/common.h"
+#include "cli/layouts.h"
 #include "cli/readings.h"
 #include "design/posterior.h"
 #include "fem/mesh.h"
-#include "formats/table.h"
 
 #include <math.h>
-#include <string.h>
 
 typedef struct {
-    const char *design, *sensors, *readings;
+    LayoutOptions layout;
+    const char *readings;
     Index design_index, draws, seed;
     bool draws_given;
+    double noise_factor;
     Reals times;
     SampleRange range;
 } Settings;
 
-static Status from_design(Run *run, const Settings *settings, const Sensors *sensors, bool *chosen,
-                          Reals *times)
+/* The layout's sensors at the chosen times, without padding. */
+static Status plan_readings(Run *run, const Settings *settings, const Ensemble *ensemble,
+                            Observations *observations)
 {
     Scope *scope = run->scope;
-    StoreFile *file;
-    Sensors own;
-    Matrix weights;
-    Index *place;
-    TRY(run_open(run, settings->design, "design", &file));
-    TRY(sensors_read(scope, file, &own));
-    TRY(store_load_matrix(scope, file, "/weights", ANY, own.name.count, &weights));
-    TRY(in_context(sensors_match(scope, &own, sensors, &place), scope, "%s", file->path));
-    const Index row = settings->design_index < 0 ? weights.rows - 1 : settings->design_index;
-    if (row < 0 || row >= weights.rows)
-        return FAIL(scope, "%s: it has %ld designs, numbered from 0; check --design-index", file->path,
-                    weights.rows);
-    for (Index j = 0; j < own.name.count; j++) {
-        if (matrix_get(weights, row, j) > 0.5 && place[j] < 0)
-            return FAIL(scope, "%s: its sensor '%s' is not in %s", file->path, own.name.item[j],
-                        run->inputs.item[0]);
-        if (matrix_get(weights, row, j) > 0.5)
-            chosen[place[j]] = true;
-    }
-    bool all_stored = true;
-    for (Index t = 0; t < own.readings; t++)
-        all_stored &= sensors_find_time(sensors, own.time[t]) >= 0;
-    if (times->count == 0 && all_stored)
-        *times = (Reals){own.readings, own.time};
-    return OK;
-}
-
-static Status from_names(Scope *scope, const char *argument, const Sensors *sensors, bool *chosen)
-{
-    NameIndex index;
-    Names names = sensors->name;
-    TRY(name_index_new(scope, sensors->name, false, &index));
-    if (argument && (strcmp(argument, "all") != 0 || name_index_find(&index, argument) >= 0))
-        TRY(table_names_argument(scope, argument, &names));
-    for (Index i = 0; i < names.count; i++) {
-        const Index j = name_index_find(&index, names.item[i]);
-        if (j < 0)
-            return FAIL(scope, "--sensors: no sensor is named '%s'; /sensors/name lists them", names.item[i]);
-        chosen[j] = true;
-    }
-    return OK;
-}
-
-/* The chosen sensors at the chosen times, without padding. */
-static Status plan_readings(Run *run, const Settings *settings, const Sensors *sensors, bool **used)
-{
-    Scope *scope = run->scope;
+    const Sensors *sensors = &ensemble->sensors;
     const Index r = sensors->readings;
-    Reals times = settings->times;
-    NEW(scope, bool, chosen, sensors->name.count);
-    NEW(scope, bool, timely, r);
-    TRY(settings->design ? from_design(run, settings, sensors, chosen, &times)
-                         : from_names(scope, settings->sensors, sensors, chosen));
-    for (Index i = 0; i < times.count; i++) {
-        const Index t = sensors_find_time(sensors, times.item[i]);
-        if (t < 0)
-            return FAIL(scope, "%s: it has no readings at time %.15g; /sensors/time lists them",
-                        run->inputs.item[0], times.item[i]);
-        timely[t] = true;
+    Layouts layouts;
+    Indices picks;
+    TRY(run_read_layouts(run, &settings->layout, ensemble, &layouts));
+    const Index row = settings->design_index < 0 ? layouts.weights.rows - 1 : settings->design_index;
+    if (row >= layouts.weights.rows)
+        return FAIL(scope, "%s: it has %ld designs, numbered from 0; check --design-index",
+                    settings->layout.design ? settings->layout.design : "--sensors", layouts.weights.rows);
+    const double factor = settings->noise_factor > 0 ? settings->noise_factor : layouts.terms.noise_factor;
+    const Aim aim = {.noise_factor = factor > 0 ? factor : 1};
+    TRY(aim_check_noise(scope, &aim, ensemble));
+    const Reals times = settings->times.count ? settings->times : layouts.terms.times;
+    TRY(ensemble_find_times(scope, ensemble, times.count ? times : (Reals){r, sensors->time}, &picks));
+
+    ALLOC(scope, observations->gain, sensors->name.count);
+    ALLOC(scope, observations->used, sensors_rows(sensors));
+    for (Index j = 0; j < sensors->name.count; j++) {
+        observations->gain[j] =
+            sqrt(matrix_get(layouts.weights, row, j)) / (layouts.kept[j] ? 1 : aim.noise_factor);
+        for (Index a = 0; a < picks.count && observations->gain[j] > 0; a++) {
+            const Index i = j * r + picks.item[a];
+            observations->used[i] = sensors->reading_name.count == 0 || *sensors->reading_name.item[i];
+        }
     }
-    ALLOC(scope, *used, sensors_rows(sensors));
-    for (Index i = 0; i < sensors_rows(sensors); i++)
-        (*used)[i] = chosen[i / r] && (times.count == 0 || timely[i % r]) &&
-                     (sensors->reading_name.count == 0 || *sensors->reading_name.item[i]);
     return OK;
 }
 
 static Status infer_source(Scope *scope, Run *run, void *context)
 {
     const Settings *settings = context;
-    if (settings->design ? settings->sensors != NULL : !settings->sensors && !settings->readings)
+    if (!settings->layout.design && !settings->layout.sensors && !settings->readings)
         return MISUSE(scope,
-                      "give either --design or --sensors; with --readings, neither means every sensor there");
+                      "give --design or --sensors, or --readings alone to use every sensor that it has");
     if (settings->draws_given && settings->draws > 0 && !settings->readings)
         return MISUSE(scope, "--draws needs --readings");
     Ensemble ensemble;
     Observations observations = {0};
     TRY(run_open_ensemble(run, ENSEMBLE_KINDS, settings->range, &ensemble));
-    TRY(plan_readings(run, settings, &ensemble.sensors, &observations.used));
+    TRY(plan_readings(run, settings, &ensemble, &observations));
     if (settings->readings)
         TRY(run_read_readings(run, settings->readings, &ensemble.sensors, &observations.value));
     Index used = 0, missing = 0;
@@ -129,16 +91,17 @@ int main(int argc, char **argv)
 {
     Settings settings = {.design_index = -1};
     const Option options[] = {
-        {"design", "DESIGN", NULL, "use this design's sensors, and its reading times",
-         .input = &settings.design},
+        {"design", "DESIGN", NULL, "use this design's sensors, reading times and noise factor",
+         .input = &settings.layout.design},
         {"design-index", "D", NULL, "which of its designs, from 0 (default: the last)",
          .index = &settings.design_index, .range = {0, 1e9}},
         {"sensors", "NAMES", NULL, "or use these: names separated by commas, a file of names, or 'all'",
-         .input = &settings.sensors},
+         .input = &settings.layout.sensors},
         {"readings", "FILE", NULL,
          "a plume file, or a table of name, time and value; without it, only the variance",
          .input = &settings.readings},
-        STORED_TIMES_OPTION(settings.times),
+        KEEP_OPTION(settings.layout),
+        READING_OPTIONS(settings, "the design's, or "),
         {"draws", "K", "3", "posterior draws for each sample", .index = &settings.draws, .range = {0, 1e6},
          .given = &settings.draws_given},
         SEED_OPTION(settings.seed, "the draws"),

@@ -153,8 +153,7 @@ int main(int argc, char **argv)
     const Tool tool = {
         .name = "optimize-design",
         .operands = "FORWARD_OR_BASIS...",
-        .purpose =
-            "Chooses the sensors that leave the least uncertainty, and bounds what any others could do.",
+        .purpose = "Choose the sensors that leave the least uncertainty, and bound what any others could do.",
         .example = "forward.h5 --budget 8 -o design.h5",
         .least_inputs = 1,
         .most_inputs = ANY,

@@ -152,36 +152,20 @@ Status designs_write(Scope *scope, StoreFile *file, const Ensemble *ensemble, co
     return request->gammas.count ? write_stages(scope, file, &request->limits, designs) : OK;
 }
 
-/* To a millionth of the site's size, which a trip through a text file may lose. */
-static bool same_position(const Sensors *a, Index i, const Sensors *b, Index j, double extent)
-{
-    return !a->xy || !b->xy ||
-           hypot(a->xy[2 * i] - b->xy[2 * j], a->xy[2 * i + 1] - b->xy[2 * j + 1]) <= 1e-6 * extent;
-}
-
 /* For each of `sensors`, its place among the file's. */
-static Status match_sensors(Scope *scope, const StoreFile *file, const Sensors *sensors, Index *place)
+static Status match_sensors(Scope *scope, const StoreFile *file, const Sensors *sensors, Index **place)
 {
-    SCRATCH(scratch, scope);
     static const char remedy[] = "give a file with the same candidates, or name the sensors with --sensors";
     Sensors own;
-    NameIndex index;
-    TRY(sensors_read(scratch, file, &own));
+    TRY(sensors_read(scope, file, &own));
     if (own.name.count != sensors->name.count)
         return FAIL(scope, "%s: the design is for %ld candidates, and the model has %ld; %s", file->path,
                     own.name.count, sensors->name.count, remedy);
-    TRY(name_index_new(scratch, own.name, false, &index));
-    double extent = 0;
-    for (Index j = 0; j < own.name.count && own.xy; j++)
-        extent = fmax(extent, hypot(own.xy[2 * j] - own.xy[0], own.xy[2 * j + 1] - own.xy[1]));
-    for (Index j = 0; j < own.name.count; j++) {
-        place[j] = name_index_find(&index, sensors->name.item[j]);
-        if (place[j] < 0 || !same_position(&own, place[j], sensors, j, extent))
-            return FAIL(scope, "%s: the model's sensor '%s' %s; %s", file->path, sensors->name.item[j],
-                        place[j] < 0 ? "is not among the design's candidates"
-                                     : "lies elsewhere in the design",
-                        remedy);
-    }
+    TRY(in_context(sensors_match(scope, sensors, &own, place), scope, "%s", file->path));
+    for (Index j = 0; j < own.name.count; j++)
+        if ((*place)[j] < 0)
+            return FAIL(scope, "%s: the model's sensor '%s' is not among the design's candidates; %s",
+                        file->path, sensors->name.item[j], remedy);
     return OK;
 }
 
@@ -189,10 +173,10 @@ Status designs_read(Scope *scope, const StoreFile *file, const Sensors *sensors,
 {
     SCRATCH(scratch, scope);
     const Index s = sensors->name.count;
-    NEW(scratch, Index, place, s);
+    Index *place;
     NEW(scratch, Index, flags, s);
     Matrix stored;
-    TRY(match_sensors(scope, file, sensors, place));
+    TRY(match_sensors(scratch, file, sensors, &place));
     TRY(store_load_matrix(scratch, file, "/weights", ANY, s, &stored));
     TRY(store_read(scope, file, "/kept", STORE_INDEX, SHAPE(s), flags));
     if (stored.rows == 0)

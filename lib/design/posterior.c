@@ -34,8 +34,10 @@ static Status gather(Scope *scope, const Sensors *sensors, const Sample *sample,
         Matrix root, transfer, own;
         TRY(sensors_pick(scratch, sensors, j, picks, &root, &transfer));
         TRY(matrix_as(scratch, matrix_rows(sample->factor, j * r, r), DOUBLE, &own));
-        dense_multiply(1, transfer, PLAIN, own, PLAIN, 0, matrix_rows(*rows, filled, picks.count));
+        dense_multiply(observations.gain[j], transfer, PLAIN, own, PLAIN, 0,
+                       matrix_rows(*rows, filled, picks.count));
         dense_solve_left(root, PLAIN, matrix_rows(*data, filled, picks.count));
+        matrix_scale(matrix_rows(*data, filled, picks.count), observations.gain[j]);
         filled += picks.count;
     }
     return OK;

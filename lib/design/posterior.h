@@ -7,6 +7,7 @@
 
 typedef struct {
     bool *used;    /* [s r]: the readings that were, or will be, taken */
+    double *gain;  /* [s]: each sensor's stored noise over the noise that it has */
     double *value; /* [s r], or NULL where only the variance is wanted */
 } Observations;
 

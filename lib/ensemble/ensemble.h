@@ -35,6 +35,9 @@ typedef enum { FACTORS_ONLY, WHOLE_SAMPLE } Extent;
 /* Reading. The samples stay in their files until they are asked for. */
 MUST_CHECK Status ensemble_open(Scope *scope, StoreFiles files, Ensemble *ensemble);
 
+/* The places of these times among a sensor's readings. */
+MUST_CHECK Status ensemble_find_times(Scope *scope, const Ensemble *ensemble, Reals times, Indices *picks);
+
 /* Narrows the ensemble, once, to the readings at these stored times. An empty list changes nothing. */
 MUST_CHECK Status ensemble_use_times(Scope *scope, Ensemble *ensemble, Reals times);
 

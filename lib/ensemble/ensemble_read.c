@@ -77,25 +77,32 @@ Status ensemble_open(Scope *scope, StoreFiles files, Ensemble *ensemble)
     return OK;
 }
 
+Status ensemble_find_times(Scope *scope, const Ensemble *ensemble, Reals times, Indices *picks)
+{
+    const Sensors *all = &ensemble->sensors;
+    picks->count = times.count;
+    ALLOC(scope, picks->item, times.count);
+    for (Index a = 0; a < times.count; a++) {
+        picks->item[a] = sensors_find_time(all, times.item[a]);
+        if (picks->item[a] < 0)
+            return FAIL(
+                scope,
+                "%s: it has no readings at time %.15g; /sensors/time lists its %ld, from %.15g to %.15g",
+                ensemble->parts[0].file->path, times.item[a], all->readings, all->time[0],
+                all->time[all->readings - 1]);
+        for (Index b = 0; b < a; b++)
+            if (picks->item[b] == picks->item[a])
+                return MISUSE(scope, "the time %.15g is given twice", times.item[a]);
+    }
+    return OK;
+}
+
 Status ensemble_use_times(Scope *scope, Ensemble *ensemble, Reals times)
 {
     if (times.count == 0)
         return OK;
     const Sensors all = ensemble->sensors;
-    NEW(scope, Index, picks, times.count);
-    for (Index a = 0; a < times.count; a++) {
-        picks[a] = sensors_find_time(&all, times.item[a]);
-        if (picks[a] < 0)
-            return FAIL(
-                scope,
-                "%s: it has no readings at time %.15g; /sensors/time lists its %ld, from %.15g to %.15g",
-                ensemble->parts[0].file->path, times.item[a], all.readings, all.time[0],
-                all.time[all.readings - 1]);
-        for (Index b = 0; b < a; b++)
-            if (picks[b] == picks[a])
-                return MISUSE(scope, "the time %.15g is given twice", times.item[a]);
-    }
-    ensemble->picks = (Indices){times.count, picks};
+    TRY(ensemble_find_times(scope, ensemble, times, &ensemble->picks));
     ALLOC(scope, ensemble->transfer, all.name.count);
     for (Index j = 0; j < all.name.count; j++) {
         Matrix root;

@@ -119,24 +119,28 @@ Index sensors_find_time(const Sensors *sensors, double time)
     return -1;
 }
 
-Status sensors_match(Scope *scope, const Sensors *own, const Sensors *other, Index **place)
+Status sensors_match(Scope *scope, const Sensors *model, const Sensors *other, Index **place)
 {
     SCRATCH(scratch, scope);
     NameIndex index;
     TRY(name_index_new(scratch, other->name, false, &index));
-    ALLOC(scope, *place, own->name.count);
+    ALLOC(scope, *place, model->name.count);
+    double slack = 0; /* a millionth of the site's size, which a trip through a text file may lose */
+    for (Index j = 0; j < model->name.count && model->xy; j++)
+        slack =
+            fmax(slack, 1e-6 * hypot(model->xy[2 * j] - model->xy[0], model->xy[2 * j + 1] - model->xy[1]));
     bool any = false;
-    for (Index j = 0; j < own->name.count; j++) {
-        const Index k = (*place)[j] = name_index_find(&index, own->name.item[j]);
+    for (Index j = 0; j < model->name.count; j++) {
+        const Index k = (*place)[j] = name_index_find(&index, model->name.item[j]);
         any |= k >= 0;
-        if (k < 0 || !own->xy || !other->xy)
+        if (k < 0 || !model->xy || !other->xy)
             continue;
-        const double *a = own->xy + 2 * j, *b = other->xy + 2 * k;
-        if (hypot(a[0] - b[0], a[1] - b[1]) > 1e-12 * hypot(a[0], a[1]))
+        const double *a = other->xy + 2 * k, *b = model->xy + 2 * j;
+        if (hypot(a[0] - b[0], a[1] - b[1]) > slack)
             return FAIL(scope,
                         "it does not belong with the model: its sensor '%s' is at (%.12g, %.12g), and the "
                         "model's at (%.12g, %.12g)",
-                        own->name.item[j], a[0], a[1], b[0], b[1]);
+                        model->name.item[j], a[0], a[1], b[0], b[1]);
     }
     return any ? OK : FAIL(scope, "it does not belong with the model: no sensor has the same name in both");
 }

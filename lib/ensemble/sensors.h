@@ -51,9 +51,9 @@ MUST_CHECK Status sensors_with_readings(Scope *scope, const Sensors *all, Indice
 /* The reading at this time, to rounding, or -1. */
 Index sensors_find_time(const Sensors *sensors, double time);
 
-/* For each of `own`, the place in `other` of the sensor with its name, or -1. It fails if none has a place,
- * or if one name stands for two positions. */
-MUST_CHECK Status sensors_match(Scope *scope, const Sensors *own, const Sensors *other, Index **place);
+/* For each of the model's sensors, the place in `other` of the one with its name, or -1. It fails if none has
+ * a place, or if one name stands for two positions. */
+MUST_CHECK Status sensors_match(Scope *scope, const Sensors *model, const Sensors *other, Index **place);
 
 Digest sensors_digest(Digest digest, const Sensors *sensors);
 

@@ -55,6 +55,10 @@ def test_the_supply_well_example_and_the_tutorials_commands(tmp_path):
     assert len(chosen) == len(new) + 3 and sum(float(costs[name]) for name in names[new]) <= 45000
     assert not {"C4", "C5"} & set(names[new]) and np.sort(cdist(xy[new], xy[chosen]))[:, 1].min() >= 100
     assert xy.min(0)[1] > 5431000
+    score = dict(zip(*(line.split("\t") for line in (out / "evaluation.h5.tsv").read_text().splitlines())))
+    assert (int(score["count"]), int(score["kept"])) == (len(new), 3)
+    change = float(score["goal_variance"]) - float(score["goal_prior_variance"])
+    assert change == pytest.approx(float(score["objective"]))
 
     page = (ROOT / "man/oeduu-tutorial.7").read_text().replace("\\e\n", "")
     commands = re.findall(r"^\$ (.*)", page[page.index(".Sh THE ANSWER"):], re.M)

@@ -20,10 +20,11 @@ def case(tmp_path_factory):
     return files
 
 
-def dense_posterior(case, sample, used):
+def dense_posterior(case, sample, used, factor=1):
     model = dense_model(case.forward, sample)
     rows, prior = plain_model(model)[used], model.root @ model.root.T
-    gain = np.linalg.solve(rows @ prior @ rows.T + model.noise[np.ix_(used, used)], rows @ prior).T
+    noise = model.noise[np.ix_(used, used)] * np.outer(factor, factor)
+    gain = np.linalg.solve(rows @ prior @ rows.T + noise, rows @ prior).T
     data = read(case.plume, "readings").ravel()[used]
     return model.mean + gain @ (data - rows @ model.mean), prior - gain @ rows @ prior
 
@@ -76,6 +77,15 @@ def test_the_variances_integral_is_what_evaluate_design_says(case, tmp_path):
     assert np.allclose(read(tmp_path / "p.h5", "trace"), left, rtol=1e-9)
     covariance = dense_posterior(case, 2, rows_of(np.flatnonzero(read(tmp_path / "d.h5", "weights")[0]), [1, 4]))[1]
     assert error(read(tmp_path / "p.h5", "variance")[2], np.diag(covariance)) < 1e-9
+
+
+def test_the_designs_noise_factor_reaches_the_new_sensors_alone(case, tmp_path):
+    run("optimize-design", case.forward, "--budget", 2, "--keep", "s3", "--noise-factor", 4, "-o", tmp_path / "d.h5")
+    run("infer-source", case.forward, "--design", tmp_path / "d.h5", "--readings", case.plume, "-o", tmp_path / "p.h5")
+    chosen = np.flatnonzero(read(tmp_path / "d.h5", "weights")[0])
+    mean, covariance = dense_posterior(case, 0, rows_of(chosen), np.repeat(np.where(chosen == 3, 1, 4), 5))
+    assert error(read(tmp_path / "p.h5", "map")[0], mean) < 1e-9
+    assert error(read(tmp_path / "p.h5", "variance")[0], np.diag(covariance)) < 1e-9
 
 
 @pytest.mark.parametrize("row, words", [

@@ -21,9 +21,6 @@ typedef struct {
     {"samples", "N", NULL, "use only N samples, the lowest-numbered from there on (default: all)",           \
      .index = &(wanted).count, .range = {1, MOST_SAMPLES}}
 
-#define STORED_TIMES_OPTION(times)                                                                           \
-    {"times", "T,...", NULL, "use only the readings at these stored times (default: all)", .list = &(times)}
-
 #define SEED_OPTION(seed, what) {"seed", "S", "1", "seed of " what, .index = &(seed), .range = SEEDS}
 /* clang-format on */
 

@@ -21,6 +21,9 @@ typedef struct {
      .text = &(wanted).goals},                                                                               \
     {"risk", "RISK", NULL, "join the samples by their mean, by cvar:0.9 (the mean of the worst tenth) or by " \
      "the worst (default: " usual "mean)", .text = &(wanted).risk},                                          \
+    READING_OPTIONS(wanted, usual)
+
+#define READING_OPTIONS(wanted, usual)                                                                       \
     {"noise-factor", "F", NULL, "multiply the noise of the new sensors by F (default: " usual "1)",          \
      .real = &(wanted).noise_factor, .range = {1e-30, 1e30}},                                                \
     {"times", "T,...", NULL, "use only the readings at these stored times (default: " usual "all)",          \

@@ -25,13 +25,11 @@ static Status find_sensors(Scope *scope, const Ensemble *ensemble, Names names, 
         (*found)[i] = name_index_find(unambiguous ? &loose : &exact, names.item[i]);
         if ((*found)[i] >= 0)
             continue;
-        const Status unknown =
-            FAIL(scope, "'%s' is %s sensor of %s, whose /sensors/name lists %ld, such as '%s'", names.item[i],
-                 table || names.count > 1 ? "not a" : "neither a file nor a", model_path(ensemble),
-                 known.count, known.item[0]);
-        return table ? FAIL_AT(
-                           scope, table->path, table->line[i], "%s", (Reason[]) { *scope->reason } -> text)
-                     : in_context(unknown, scope, "--%s", source);
+        scope_set_reason(scope, "'%s' is %s sensor of %s, whose /sensors/name lists %ld, such as '%s'",
+                         names.item[i], table || names.count > 1 ? "not a" : "neither a file nor a",
+                         model_path(ensemble), known.count, known.item[0]);
+        return table ? in_context(FAILED, scope, "%s, line %ld", table->path, table->line[i])
+                     : in_context(FAILED, scope, "--%s", source);
     }
     return OK;
 }

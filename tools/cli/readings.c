@@ -14,12 +14,12 @@ static Status from_plume(Run *run, const char *path, const Sensors *sensors, dou
     TRY(run_open(run, path, "plume", &file));
     TRY(sensors_read(scope, file, &own));
     TRY(store_load_matrix(scope, file, "/readings", own.name.count, own.readings, &readings));
-    TRY(in_context(sensors_match(scope, &own, sensors, &place), scope, "%s", path));
+    TRY(in_context(sensors_match(scope, sensors, &own, &place), scope, "%s", path));
     for (Index t = 0; t < own.readings; t++) {
         const Index at = sensors_find_time(sensors, own.time[t]);
-        for (Index j = 0; j < own.name.count && at >= 0; j++)
+        for (Index j = 0; j < sensors->name.count && at >= 0; j++)
             if (place[j] >= 0)
-                values[place[j] * sensors->readings + at] = matrix_get(readings, j, t);
+                values[j * sensors->readings + at] = matrix_get(readings, place[j], t);
     }
     return OK;
 }
