@@ -187,7 +187,7 @@ def test_the_csv_and_plain_names_score_like_the_design(model):
 def test_candidates_are_matched_by_name_and_position(model, tmp_path):
     design = model.optimize("--budget", 3)
     other = Model(tmp_path, seed=3, names=NAMES[::-1])
-    assert "lies elsewhere" in refused("evaluate-design", other.path, "--design", design, "-o", tmp_path / "e.h5")
+    assert "'w7' is at (3, 1)" in refused("evaluate-design", other.path, "--design", design, "-o", tmp_path / "e.h5")
     with h5py.File(other.path, "r+") as file:
         file["sensors/xy"][...] = other.xy[::-1]
     assert np.array_equal(read(other.evaluate("--design", design), "weights"), read(design, "weights")[:, ::-1])

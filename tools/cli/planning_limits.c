@@ -129,14 +129,15 @@ static Status gather_group(Scope *scope, const Table *table, const Index *sensor
 static Status warn_of_twins(Scope *scope, const char *path, const Limits *limits)
 {
     SCRATCH(scratch, scope);
-    Names plain = {0};
+    Names plain = {limits->groups};
+    ALLOC(scratch, plain.item, plain.count);
     for (Index g = 0; g < limits->groups; g++) {
         const char *name = limits->group[g].name;
         NEW(scratch, char, letters, (Index)strlen(name) + 1);
         for (char *end = letters; *name; name++)
             if (!strchr(" ._-", *name))
                 *end++ = *name;
-        TRY(names_append(scratch, &plain, letters));
+        plain.item[g] = letters;
     }
     NameIndex index;
     TRY(name_index_new(scratch, plain, true, &index));
