@@ -235,12 +235,12 @@ static Status start_weights(Scope *scope, const Bounder *bounder, double *weight
 /* From nothing, a few of the samples move the weights nearly as well as all of them. */
 static Status warm_up(Scope *scope, const Bounding *bounding, const Selection *selection, double *weights)
 {
-    enum { SHARE = 10, STEPS = 4 };
+    enum { SHARE = 10, MOST = 8, STEPS = 4 }; /* too few for a warm-up of their own */
     Problem few = *bounding->problem;
     few.samples /= SHARE;
     if (few.samples == 0 || bounding->steps == 0 || matrix_square_sum(matrix_of(weights, 1, few.sensors)) > 0)
         return OK;
-    few.samples = index_min(few.samples, SHARE - 1);
+    few.samples = index_min(few.samples, MOST);
     double unused;
     const Bounding trial = {&few, bounding->spectra, STEPS, INFINITY, false, bounding->stop};
     return bound_find(scope, &trial, selection, weights, &unused);

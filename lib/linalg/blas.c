@@ -5,9 +5,10 @@
 #include <cblas.h>
 #include <math.h>
 
-/* OpenBLAS's pool of work buffers. It exports these but has no header for them. */
+/* OpenBLAS exports these but has no header for them. The last is what it calls itself before a fork. */
 void *blas_memory_alloc(int position) __attribute__((weak));
 void blas_memory_free(void *buffer) __attribute__((weak));
+int blas_thread_shutdown_(void) __attribute__((weak));
 
 /* A work buffer of 128 MB, a stack and a malloc arena. */
 static const double ADDRESS_SPACE_A_THREAD = 220e6;
@@ -28,11 +29,14 @@ static Status reserve_buffers(Scope *scope, int threads)
 
 Status blas_start(Scope *scope, int threads)
 {
-    /* The pthread build would start threads inside our loops. The OpenMP build does not, and there this
-     * call would make our loops serial too. */
-    if (openblas_get_parallel() == OPENBLAS_THREAD)
-        openblas_set_num_threads(1);
     if (isfinite(memory_address_space_left()) && blas_memory_alloc && blas_memory_free)
-        return reserve_buffers(scope, threads);
+        TRY(reserve_buffers(scope, threads));
+    /* The pthread build would use its threads inside our loops, and they spin for a tenth of a second before
+     * they sleep. The OpenMP build has none, and there this would make our loops serial too. */
+    if (openblas_get_parallel() == OPENBLAS_THREAD) {
+        openblas_set_num_threads(1);
+        if (blas_thread_shutdown_)
+            blas_thread_shutdown_();
+    }
     return OK;
 }

@@ -33,6 +33,13 @@ Status store_select(Scope *scope, hid_t dataset, Shape shape, Index row, hid_t *
 Index store_value_count(Shape shape, Index row);
 bool store_values_finite(StoreType type, Index count, const void *values);
 
+/* The rows in each chunk of a matrix that is stored as we write them, or else 0. */
+Index store_band_rows(Scope *scope, hid_t dataset, Index cols, Precision precision);
+
+/* Takes the lock itself. The matrix needs room for whole bands and one more row. False where the bands are
+ * not as they should be. */
+bool store_read_bands(hid_t dataset, Index band_rows, Matrix matrix);
+
 bool store_put_text_attribute(Scope *scope, hid_t object, const char *name, const char *text);
 
 /* Reads the `count` strings of a dataset or an attribute, of fixed or variable length. */

@@ -73,15 +73,21 @@ static Status open_dataset(Scope *scope, const StoreFile *file, const char *name
     return OK;
 }
 
+static Status find_precision(Scope *scope, const StoreFile *file, const char *name, hid_t dataset,
+                             Precision *precision)
+{
+    const size_t size = H5Tget_size(store_own(scope, H5Dget_type(dataset)));
+    *precision = size == sizeof(float) ? SINGLE : DOUBLE;
+    return size ? OK : UNREADABLE(scope, file, name);
+}
+
 static Status inspect(Scope *scope, const StoreFile *file, const char *name, Shape *shape,
                       Precision *precision)
 {
     SCRATCH(handles, scope);
     hid_t dataset;
     TRY(open_dataset(handles, file, name, shape, &dataset));
-    const size_t size = H5Tget_size(store_own(handles, H5Dget_type(dataset)));
-    *precision = size == sizeof(float) ? SINGLE : DOUBLE;
-    return size ? OK : UNREADABLE(scope, file, name);
+    return find_precision(handles, file, name, dataset, precision);
 }
 
 Status store_shape(Scope *scope, const StoreFile *file, const char *name, Shape *shape)
@@ -154,17 +160,48 @@ Status store_load_indices(Scope *scope, const StoreFile *file, const char *name,
     return store_read(scope, file, name, STORE_INDEX, *shape, *values);
 }
 
+/* An open matrix. Its handles must be released under the lock. */
+typedef struct {
+    hid_t dataset;
+    Shape shape;
+    Precision precision;
+    Index band_rows; /* 0 if it cannot be read in bands */
+} Stored;
+
+static Status open_matrix(Scope *handles, const StoreFile *file, const char *name, Stored *stored)
+{
+    TRY(open_dataset(handles, file, name, &stored->shape, &stored->dataset));
+    TRY(find_precision(handles, file, name, stored->dataset, &stored->precision));
+    stored->band_rows = store_band_rows(handles, stored->dataset, stored->shape.size[1], stored->precision);
+    if (stored->band_rows > stored->shape.size[0])
+        stored->band_rows = 0;
+    return OK;
+}
+
+static Status read_matrix(Scope *scope, const StoreFile *file, const char *name, const Stored *stored,
+                          Matrix *matrix)
+{
+    const Index rows = stored->shape.size[0], band = stored->band_rows;
+    const Index room = band ? (rows + band - 1) / band * band + 1 : rows;
+    TRY(matrix_new_uninitialised(scope, room, stored->shape.size[1], stored->precision, matrix));
+    matrix->rows = rows;
+    if (band && store_read_bands(stored->dataset, band, *matrix) && matrix_is_finite(*matrix))
+        return OK;
+    return store_read(scope, file, name, stored->precision == DOUBLE ? STORE_DOUBLE : STORE_SINGLE,
+                      stored->shape, matrix->data);
+}
+
 Status store_load_matrix(Scope *scope, const StoreFile *file, const char *name, Index rows, Index cols,
                          Matrix *matrix)
 {
-    Shape shape = SHAPE(rows, cols);
-    Precision precision;
+    SCRATCH(handles, scope);
+    Stored stored = {.shape = SHAPE(rows, cols)};
     Status status;
-    LOCKED(status = inspect(scope, file, name, &shape, &precision))
-    TRY(status);
-    TRY(matrix_new_uninitialised(scope, shape.size[0], shape.size[1], precision, matrix));
-    return store_read(scope, file, name, precision == DOUBLE ? STORE_DOUBLE : STORE_SINGLE, shape,
-                      matrix->data);
+    LOCKED(status = open_matrix(handles, file, name, &stored))
+    if (status == OK)
+        status = read_matrix(scope, file, name, &stored, matrix);
+    LOCKED(scope_end(handles))
+    return status;
 }
 
 static Status read_names(Scope *scope, const StoreFile *file, const char *name, Shape shape, Names *names)
