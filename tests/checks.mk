@@ -16,7 +16,7 @@ bench: all
 # The tests of faults, with many more trials than `make test` has time for.
 test-faults: all
 	FAULT_TRIALS=$(or $(FAULT_TRIALS),200) OEDUU_BIN=$(abspath $(BUILD)/bin) \
-	    $(PYTHON) -B -m pytest -p no:cacheprovider -q tests/numerics/test_faults.py
+	    $(PYTHON) -B -m pytest -p no:cacheprovider -q tests/tools/test_faults.py
 
 test-slurm: all
 	BUILD=$(BUILD) tests/platforms/slurm

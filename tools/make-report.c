@@ -34,7 +34,7 @@ static void summarise_number(FILE *summary, double value, int digits)
 
 static void summarise(FILE *summary, const Answer *answer)
 {
-    fputs("sensor\tx\ty\tstatus\tpercent_removed\tgap\n", summary);
+    fputs("name\tx\ty\tstatus\tpercent_removed\tgap_percent\n", summary);
     for (Index i = 0; i < answer->name.count; i++) {
         summary_text(summary, answer->name.item[i]);
         for (int axis = 0; axis < 2; axis++)

@@ -61,6 +61,7 @@ static Status find_designs(Scope *scope, const Problem *problem, Request *reques
     SCRATCH(quiet, scope);
     TRY(mute_fortran(quiet));
     request->stop.interrupted = request->exact ? run_catch_interrupt() : NULL;
+    request->cheap_proofs = request->bound_steps == AUTOMATIC && request->gammas.count == 0;
     TRY(design_optimize(scope, problem, request, designs));
     bool proven = true;
     for (Index d = 0; d < designs->count; d++)

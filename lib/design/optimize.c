@@ -25,6 +25,7 @@ typedef struct {
     Index count;
     Design *design;
     Index starts, bound_steps;
+    Index provable; /* designs of up to this many sensors are proven */
 } Job;
 
 static Index effort(Index given, Index least, Index most, double work)
@@ -170,8 +171,13 @@ static Status bound_designs(Scope *scope, const Job *job)
         TRY(certify(scope, job, bounding, d, matrix_row(weights, d)));
         scope_progress(scope, request->each_sample ? NULL : "bounding", d + 1, job->count);
     }
-    for (Index d = 0; d < job->count && request->exact; d++)
-        TRY(prove(scope, job, &bounding, d, matrix_row(weights, d)));
+    for (Index d = 0; d < job->count; d++) {
+        const Rules rules = rules_for(job, d);
+        Selection empty;
+        TRY(selection_new(scratch, &rules, &empty));
+        if (request->exact || selection_most(&empty) <= job->provable)
+            TRY(prove(scope, job, &bounding, d, matrix_row(weights, d)));
+    }
     return OK;
 }
 
@@ -239,6 +245,22 @@ static Status start_designs(Scope *scope, const Job *job, Designs *designs)
     return OK;
 }
 
+/* The most sensors whose designs could all be visited within the spare work. That takes every strip, and a
+ * scan from each smaller design. */
+static Index cheaply_provable(const Problem *problem, Index open, double strip)
+{
+    const double SCAN_OVERHEAD = 1e6;
+    double work = (double)open * strip, designs = 1;
+    Index size = 0;
+    for (; size < open; size++) {
+        work += designs * (SCAN_OVERHEAD + scan_work(problem, size, open));
+        if (work > SPARE_WORK / 4)
+            break;
+        designs *= (double)(open - size) / (double)(size + 1);
+    }
+    return size;
+}
+
 Status design_optimize(Scope *scope, const Problem *problem, const Request *request, Designs *designs)
 {
     enum { SCANS_A_START = 10 };
@@ -263,6 +285,7 @@ Status design_optimize(Scope *scope, const Problem *problem, const Request *requ
     job.starts = effort(request->starts, least_starts, 64, (double)job.count * start);
     job.bound_steps = effort(request->bound_steps, problem->samples < 50 || request->each_sample ? 4 : 2, 300,
                              (double)job.count * relaxed_work(problem));
+    job.provable = request->cheap_proofs ? cheaply_provable(problem, job.rules.open.count, strip) : 0;
     return request->each_sample ? run_singles(scope, &job) : run_job(scope, &job);
 }
 

@@ -9,12 +9,12 @@ enum { AUTOMATIC = -1 };
 
 typedef struct {
     Limits limits;
-    Index fewest,
-        most;         /* a design for each count of new sensors; both ANY_COUNT where only the cost counts */
-    Reals gammas;     /* or else one for each of these, by continuation */
-    bool polish;      /* exchanges after the continuation */
-    bool each_sample; /* all of these for each sample alone */
+    Index fewest, most; /* a design for each count; both ANY_COUNT where only the cost counts */
+    Reals gammas;       /* or else one for each of these, by continuation */
+    bool polish;        /* exchanges after the continuation */
+    bool each_sample;   /* all of these for each sample alone */
     bool exact;
+    bool cheap_proofs;         /* without `exact`, still prove the designs where that costs next to nothing */
     Index starts, bound_steps; /* or AUTOMATIC: a few, and more where they cost next to nothing */
     Index seed;
     Stop stop;

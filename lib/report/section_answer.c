@@ -230,7 +230,7 @@ Status section_answer(Scope *scope, Page *page, const Study *study)
 
     const bool share = worth_is_share(study);
     const Column columns[] = {{"number", "No.", 0},
-                              {"sensor", "Sensor", 0},
+                              {"name", "Sensor", 0},
                               {"status", kept ? "Status" : NULL, 0},
                               {"x", "x", position_decimals(sensors)},
                               {"y", "y", position_decimals(sensors)},
@@ -299,7 +299,7 @@ Status section_worth(Scope *scope, Page *page, const Study *study)
     const Sensors *sensors = candidates(study);
     const bool share = worth_is_share(study);
     const Column columns[WORTH_COLUMNS] = {{"index", NULL, 0},
-                                           {"sensor", "Best to add", 0},
+                                           {"name", "Best to add", 0},
                                            {"x", "x", position_decimals(sensors)},
                                            {"y", "y", position_decimals(sensors)},
                                            {share ? "percent_gained" : "objective_gained",

@@ -105,7 +105,7 @@ def test_the_page_holds_its_pictures_and_the_numbers_are_the_files(study, tmp_pa
     assert "scored on 4 held-out samples" in page.text
     assert f"{read(study / 'design.h5', 'gap')[0]:.3g}%" in page.text or "No gap" in page.text
     names = np.array(read(score, "sensors/name"))
-    assert [row["sensor"] for row in table(tmp_path, "sensors")] == list(names[chosen])
+    assert [row["name"] for row in table(tmp_path, "sensors")] == list(names[chosen])
     assert np.array_equal(column(tmp_path, "sensors", "y"), read(score, "sensors/xy")[chosen, 1])
     worth = 100 * read(score, "worth")[0] / prior
     assert np.allclose(column(tmp_path, "sensors", "percent_lost_without"), worth[chosen])
@@ -151,7 +151,7 @@ def test_names_stay_text_and_there_is_no_map_without_positions(tmp_path):
     page = report(folder, *design(folder, "<i>", "--budget", len(NAMES)), "--title", "</title><u>")
     assert not page.tags & {"script", "b", "i", "u"} and not page.pictures
     assert all(name in page.pieces for name in NAMES)
-    assert [row["sensor"] for row in table(folder, "sensors")] == [name.replace("=", "'=") for name in NAMES]
+    assert [row["name"] for row in table(folder, "sensors")] == [name.replace("=", "'=") for name in NAMES]
 
 
 def test_sensors_on_one_line_are_mapped_without_a_mesh_and_with_their_goals(tmp_path):

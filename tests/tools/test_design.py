@@ -83,7 +83,7 @@ def layouts():
 
 
 def test_a_range_of_budgets_gives_the_best_of_each_count(model):
-    design = model.optimize("--budget", "0:8")
+    design = model.optimize("--budget", "0:8", "--bound-steps", 50)
     weights, objective, bound = (read(design, name) for name in ("weights", "objective", "bound"))
     assert list(weights.sum(1)) == list(read(design, "count")) == list(range(9))
     close(objective, [min(model.objective(w) for w in layouts() if w.sum() == k) for k in range(9)])
@@ -92,6 +92,13 @@ def test_a_range_of_budgets_gives_the_best_of_each_count(model):
     lines = model.done.stdout.splitlines()
     assert lines[0] == "design\tcount\tkept\tobjective\tbound\tgap_percent\tsensors" and len(lines) == 10
     assert "north well (2, 0)" in lines[-1]
+
+
+def test_a_small_problem_is_proven_unasked(model):
+    assert read(model.optimize("--budget", 2, "--bound-steps", 50), "gap") > 0
+    design = model.optimize("--budget", 2)
+    assert read(design, "gap") == 0
+    close(read(design, "bound"), [min(model.objective(w) for w in layouts() if w.sum() == 2)])
 
 
 @pytest.mark.parametrize("criterion, risk", [("a", "worst"), ("d", "mean"), ("goal", "cvar:0.7")])
