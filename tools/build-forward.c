@@ -29,7 +29,7 @@ static Status make_prior(Scope *scope, const Settings *settings, const Mesh *mes
 
 static Digest digest_settings(const Settings *settings, Smoothness smoothness)
 {
-    Digest digest = digest_reals(0, (double[]){(float)smoothness.rho, (float)smoothness.delta}, 2);
+    Digest digest = digest_rounded(0, (double[]){smoothness.rho, smoothness.delta}, 2);
     for (Index i = 0; i < settings->masses.count; i++)
         digest = digest_text(digest, settings->masses.item[i]);
     for (Index i = 0; i < settings->concentrations.count; i++)

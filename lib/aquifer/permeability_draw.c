@@ -39,14 +39,6 @@ static Status spe10_field(Scope *scope, const PermeabilityRequest *request, cons
     return OK;
 }
 
-/* Single precision hides how one machine's logarithm or cosine differs from another's. */
-static Digest digest_field(Digest digest, const double *field, Index count)
-{
-    for (Index i = 0; i < count; i++)
-        digest = digest_reals(digest, (double[]){(float)field[i]}, 1);
-    return digest;
-}
-
 static Status simulate_data(Scope *scope, const Grid *own_truth, Sampler *sampler)
 {
     const PermeabilityRequest *request = sampler->request;
@@ -63,7 +55,7 @@ static Status simulate_data(Scope *scope, const Grid *own_truth, Sampler *sample
     TRY(store_write(scope, sampler->file, "/true/log_permeability",
                     "[c] the field that the pressures come from", STORE_DOUBLE, SHAPE(mesh->triangle_count),
                     truth));
-    sampler->samples.problem = digest_field((Digest)request->data_seed, truth, mesh->triangle_count);
+    sampler->samples.problem = digest_rounded((Digest)request->data_seed, truth, mesh->triangle_count);
     return pressure_data_simulate(scope, &sampler->darcy, truth, request->noise, request->data_seed,
                                   &sampler->data);
 }

@@ -1,5 +1,6 @@
 #include "core/digest.h"
 
+#include <float.h>
 #include <string.h>
 
 /* The mixing step of Steele, Lea and Flood's SplitMix64. */
@@ -11,14 +12,28 @@ Digest digest_word(Digest digest, uint64_t word)
     return x ^ (x >> 31);
 }
 
+static uint64_t bits_of(double value)
+{
+    uint64_t bits;
+    value += 0.0; /* -0 becomes 0 */
+    memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+
 Digest digest_reals(Digest digest, const double *values, Index count)
 {
-    for (Index i = 0; i < count; i++) {
-        const double value = values[i] + 0.0; /* -0 becomes 0 */
-        uint64_t bits;
-        memcpy(&bits, &value, sizeof bits);
-        digest = digest_word(digest, bits);
-    }
+    for (Index i = 0; i < count; i++)
+        digest = digest_word(digest, bits_of(values[i]));
+    return digest_word(digest, (uint64_t)count);
+}
+
+/* On the bits, since a cast to float has too short a range, and gcc 12 drops such casts where it vectorises.
+ */
+Digest digest_rounded(Digest digest, const double *values, Index count)
+{
+    enum { DROPPED = DBL_MANT_DIG - FLT_MANT_DIG };
+    for (Index i = 0; i < count; i++)
+        digest = digest_word(digest, (bits_of(values[i]) + (1U << (DROPPED - 1))) >> DROPPED);
     return digest_word(digest, (uint64_t)count);
 }
 

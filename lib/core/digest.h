@@ -14,4 +14,7 @@ Digest digest_word(Digest digest, uint64_t word);
 Digest digest_reals(Digest digest, const double *values, Index count);
 Digest digest_text(Digest digest, const char *text);
 
+/* To about seven digits, for computed values, whose last bits differ between compilers and machines. */
+Digest digest_rounded(Digest digest, const double *values, Index count);
+
 #endif

@@ -123,12 +123,12 @@ double mesh_edge_length(const Mesh *mesh, const Triangle *triangle, int edge)
     return sqrt(point_dot(along, along));
 }
 
-/* Rounded to single precision, so that it does not depend on how a compiler fused the nodes' arithmetic. */
+/* Rounded, so that it does not depend on how a compiler fused the nodes' arithmetic. */
 Digest mesh_digest(Digest digest, const Mesh *mesh)
 {
     digest = digest_reals(digest, (double[]){mesh->origin.x, mesh->origin.y}, 2);
     for (Index i = 0; i < mesh->node_count; i++)
-        digest = digest_reals(digest, (double[]){(float)mesh->node[i].x, (float)mesh->node[i].y}, 2);
+        digest = digest_rounded(digest, (double[]){mesh->node[i].x, mesh->node[i].y}, 2);
     for (Index c = 0; c < mesh->triangle_count; c++)
         for (int a = 0; a < 3; a++)
             digest = digest_word(digest, (uint64_t)mesh->triangle[c].node[a]);

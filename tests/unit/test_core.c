@@ -44,6 +44,16 @@ TEST(digests_are_frozen)
     assert_true(digest_text(digest_text(0, "ab"), "c") != digest_text(digest_text(0, "a"), "bc"));
 }
 
+TEST(rounded_digests_ignore_the_last_bits_at_any_size)
+{
+    const double values[] = {0.008, -1e60}, nudged[] = {nextafter(0.008, 1), nextafter(-1e60, 0)};
+    const Digest digest = digest_rounded(0, values, 2);
+    assert_true(digest == digest_rounded(0, nudged, 2));
+    assert_true(digest != digest_rounded(0, (double[]){0.00800001, -1e60}, 2));
+    assert_true(digest != digest_rounded(0, (double[]){0.008, -1e61}, 2));
+    assert_true(digest_rounded(0, (double[]){1}, 1) == digest_rounded(0, (double[]){nextafter(1, 0)}, 1));
+}
+
 TEST(streams_are_standard_normal_and_independent)
 {
     enum { COUNT = 200000 };
@@ -164,6 +174,7 @@ int main(void)
         LISTED(an_early_return_releases_and_keeps_its_reason),
         LISTED(impossible_sizes_are_refused),
         LISTED(digests_are_frozen),
+        LISTED(rounded_digests_ignore_the_last_bits_at_any_size),
         LISTED(streams_are_standard_normal_and_independent),
         LISTED(loops_keep_their_order_and_report_the_first_failure),
         LISTED(options_take_the_gnu_forms),

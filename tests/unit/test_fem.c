@@ -74,6 +74,17 @@ TEST(the_matrices_integrate_a_linear_field_exactly)
                  1e-13);
 }
 
+TEST(a_meshs_digest_ignores_the_last_bit_of_a_node)
+{
+    const Mesh mesh = test_mesh(scope, 5, true);
+    const Digest digest = mesh_digest(0, &mesh);
+    Point *node = &mesh.node[mesh.node_count - 1];
+    node->x = nextafter(node->x, 0);
+    assert_true(mesh_digest(0, &mesh) == digest);
+    node->x *= 1 + 1e-6;
+    assert_true(mesh_digest(0, &mesh) != digest);
+}
+
 TEST(broken_meshes_are_refused)
 {
     Point nodes[] = {{0, 0}, {1, 0}, {0, 1}, {2, 0}, {1, 1}};
@@ -124,6 +135,7 @@ int main(void)
         LISTED(points_and_boxes_are_exact_for_linear_fields),
         LISTED(a_shared_point_goes_to_the_lowest_triangle_at_any_origin),
         LISTED(the_matrices_integrate_a_linear_field_exactly),
+        LISTED(a_meshs_digest_ignores_the_last_bit_of_a_node),
         LISTED(broken_meshes_are_refused),
         LISTED(the_source_prior_has_its_known_trace),
         LISTED(a_short_range_field_has_the_deviation_asked_for),
