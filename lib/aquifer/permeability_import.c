@@ -53,6 +53,6 @@ Status permeability_import(Scope *scope, const PermeabilityRequest *request, Nam
         scope_progress(scope, "files", i + 1, paths.count);
     }
     summary->samples = samples.count;
-    samples.problem = mesh_digest(digest_text(0, "realisations"), &mesh);
+    samples.problem = digest_reals(mesh_digest(digest_text(0, "realisations"), &mesh), request->pressure, 2);
     return samples_write(scope, file, &samples);
 }

@@ -104,6 +104,14 @@ def test_realisations_are_numbered_across_files(tmp_path):
     assert list(read(tmp_path / "p.h5", "sample/index")) == [1, 2]
 
 
+def test_realisations_join_only_under_the_same_pressures(tmp_path):
+    for name, value, pressure in ("a", 1, "1,0"), ("b", 2, "1,0"), ("c", 2, "5,0"):
+        (tmp_path / "k.txt").write_text(f"{value} 1\n1 1\n")
+        run("sample-permeability", "k.txt", "--pressure", pressure, "-o", name + ".h5", cwd=tmp_path)
+    run("solve-darcy", "a.h5", "b.h5", "-o", "f.h5", cwd=tmp_path)
+    assert "do not belong together" in refused("solve-darcy", "a.h5", "c.h5", "-o", "f.h5", cwd=tmp_path)
+
+
 def test_a_uniform_site_flows_at_darcys_speed(tmp_path):
     (tmp_path / "k.txt").write_text("8 8\n8 8\n")
     run("sample-permeability", tmp_path / "k.txt", "--domain", "1000,400", "--pressure", "105,100",
