@@ -98,6 +98,25 @@ static Status read_noise_table(Scope *scope, const char *path, const Sensors *se
     return OK;
 }
 
+/* Readings are successive in time, whatever the order of their list. */
+static Status set_noise(Scope *scope, Matrix deviation, double correlation, const Sensors *sensors)
+{
+    SCRATCH(scratch, scope);
+    const Index r = sensors->readings;
+    NEW(scratch, double, earlier, r);
+    for (Index t = 0; t < r; t++)
+        for (Index u = 0; u < r; u++)
+            earlier[t] += sensors->time[u] < sensors->time[t];
+    for (Index j = 0; j < deviation.rows; j++) {
+        const double *size = matrix_row(deviation, j);
+        for (Index t = 0; t < r; t++)
+            for (Index u = 0; u < r; u++)
+                matrix_set(sensors_noise(sensors, j), t, u,
+                           size[t] * size[u] * pow(correlation, fabs(earlier[t] - earlier[u])));
+    }
+    return OK;
+}
+
 Status network_new(Scope *scope, const Mesh *mesh, const NetworkRequest *request, Reals times,
                    Sensors *sensors)
 {
@@ -119,13 +138,7 @@ Status network_new(Scope *scope, const Mesh *mesh, const NetworkRequest *request
                                                          : request->noise.item[t % request->noise.count]);
     if (request->noise_table)
         TRY(read_noise_table(scope, request->noise_table, sensors, deviation));
-    for (Index j = 0; j < deviation.rows; j++)
-        for (Index t = 0; t < r; t++)
-            for (Index u = 0; u < r; u++)
-                matrix_set(sensors_noise(sensors, j), t, u,
-                           matrix_get(deviation, j, t) * matrix_get(deviation, j, u) *
-                               pow(request->correlation, fabs((double)(t - u))));
-    return OK;
+    return set_noise(scope, deviation, request->correlation, sensors);
 }
 
 Status network_points(Scope *scope, const Mesh *mesh, const Sensors *sensors, Sparse *points)

@@ -10,7 +10,7 @@ typedef struct {
     const char *wells;       /* a table of name, x, y and perhaps noise; or NULL */
     Reals noise;             /* standard deviations: one, or one for each time */
     const char *noise_table; /* a table of name, perhaps time, and noise, which overrides those; or NULL */
-    double correlation;      /* between one sensor's readings i and j it is correlation^|i - j| */
+    double correlation;      /* between a sensor's i-th and j-th readings in time it is this^|i - j| */
 } NetworkRequest;
 
 MUST_CHECK Status network_new(Scope *scope, const Mesh *mesh, const NetworkRequest *request, Reals times,

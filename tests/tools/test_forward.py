@@ -131,6 +131,13 @@ def test_noise_comes_from_the_most_specific_place(small, tmp_path, header):
     assert np.array_equal(read(tmp_path / "f.h5", "noise/covariance"), expected)
 
 
+def test_noise_is_correlated_in_time_whatever_the_order_of_the_times(small, tmp_path):
+    run("simulate-plume", small.flow, "--sensor-grid", "1,1", "--times", "7,11,9", "--noise-correlation", 0.5,
+        "-o", tmp_path / "plume.h5")
+    assert np.array_equal(read(tmp_path / "plume.h5", "noise/covariance")[0],
+                          [[1, 0.25, 0.5], [0.25, 1, 0.5], [0.5, 0.5, 1]])
+
+
 def test_a_well_outside_the_domain_is_named(small, tmp_path):
     (tmp_path / "wells.csv").write_text("name,x,y\nedge,4.5,1.5\nMW 7,4.6,1\n")
     message = refused("build-forward", small.flow, "--wells", tmp_path / "wells.csv", "-o", tmp_path / "f.h5")
