@@ -201,8 +201,5 @@ Status designs_overlap(Scope *scope, StoreFile *file, const SampleSet *samples, 
     SCRATCH(scratch, scope);
     SampleSet fitted;
     TRY(samples_read(scratch, file, &fitted));
-    *overlap = 0;
-    for (Index i = 0; i < fitted.count; i++)
-        *overlap += samples_find(samples, fitted.item[i]) >= 0;
-    return OK;
+    return samples_overlap(scope, &fitted, samples, overlap);
 }

@@ -209,6 +209,8 @@ static Status read_scores(Scope *scope, Series *series)
     if (!(series->prior_trace > 0))
         return FAIL(scope, "%s: its prior %s is 0, so no design can remove any", file->path,
                     series->quantity);
+    if (series->fitted.file) /* the evaluation may have been given the design's sensors by name */
+        return samples_overlap(scope, &series->fitted.samples, &scored->samples, &series->overlap);
     return store_read(scope, file, "/fitted_overlap", STORE_INDEX, SHAPE(1), &series->overlap);
 }
 

@@ -94,6 +94,20 @@ Index samples_find(const SampleSet *set, SampleId id)
     return found ? found - set->item : -1;
 }
 
+Status samples_overlap(Scope *scope, const SampleSet *a, const SampleSet *b, Index *overlap)
+{
+    SCRATCH(scratch, scope);
+    const Index total = a->count + b->count;
+    NEW(scratch, SampleId, both, total);
+    for (Index i = 0; i < total; i++)
+        both[i] = i < a->count ? a->item[i] : b->item[i - a->count];
+    qsort(both, (size_t)total, sizeof *both, compare_keys);
+    *overlap = 0;
+    for (Index i = 1; i < total; i++)
+        *overlap += both[i].key == both[i - 1].key;
+    return OK;
+}
+
 Status samples_read_row(Scope *scope, const SampleSet *set, Index sample, const char *name, Shape shape,
                         double *values)
 {

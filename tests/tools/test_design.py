@@ -142,6 +142,12 @@ def test_statistics_on_held_out_and_on_fitting_samples(model, tmp_path):
     assert "fitted on 2 of these 2" in model.done.stderr
 
 
+def test_fitted_samples_are_known_under_other_numbers(model, tmp_path):
+    run("import-forward", model.folder / "model.h5", "--first", 500, "-o", tmp_path / "again.h5")
+    run("evaluate-design", tmp_path / "again.h5", "--design", model.optimize("--budget", 1), "-o", tmp_path / "e.h5")
+    assert read(tmp_path / "e.h5", "fitted_overlap") == 5
+
+
 def test_the_continuation_keeps_its_stages(model):
     design = model.optimize("--gamma", "0.05,0.5", "--keep", "old", "--exclude", "w3")
     stages, owner = read(design, "stage/weights"), read(design, "stage/design")

@@ -222,3 +222,10 @@ def test_xdmf_needs_fields_and_a_name_that_it_can_spell(study, tmp_path):
     assert "kind is 'design'" in refused("write-xdmf", study / "design.h5", "-o", tmp_path / "x.xdmf")
     assert "rename it" in refused("write-xdmf", shutil.copy(study / "flow.h5", tmp_path / "a:b.h5"), "-o",
                                   tmp_path / "x.xdmf")
+
+
+def test_a_design_scored_by_its_names_is_not_called_held_out(study, tmp_path):
+    names = np.array(read(study / "design.h5", "sensors/name"))[read(study / "design.h5", "weights")[0] > 0.5]
+    run("evaluate-design", study / "forward.h5", "--first", 1, "--sensors", ",".join(names), "-o", tmp_path / "e.h5")
+    page = report(tmp_path, study / "design.h5", tmp_path / "e.h5", *NO_PICTURES)
+    assert "fitted on 2 of those" in page.text and "held-out" not in page.text
