@@ -2,18 +2,10 @@
 
 #include "design/risk.h"
 
-#include <lapacke.h>
 #include <math.h>
-
-enum { PANEL = 32, PANEL_TRIANGLE = 65 * 64 }; /* LAPACK's work space for blocked reflections */
 
 /* Up to here a Cholesky factor gives the projector to ten digits, in a fraction of the time. */
 static const double MILD = 1e6;
-
-static Status factorised(Scope *scope, lapack_int info)
-{
-    return info == 0 ? OK : FAIL(scope, "a QR factorisation failed; check the inputs' sizes and units");
-}
 
 double readings_strength(Matrix readings)
 {
@@ -53,54 +45,18 @@ Status readings_gather(Scope *scope, Matrix factor, Index each, Indices sensors,
 Status readings_compress(Scope *scope, Matrix readings, Matrix *fewer)
 {
     SCRATCH(scratch, scope);
-    const Index m = readings.rows, k = readings.cols, room = (2 + PANEL) * (k + 1) + PANEL_TRIANGLE;
+    const Index m = readings.rows;
     *fewer = readings;
-    if (m <= k)
+    if (m <= readings.cols)
         return OK;
     NEW(scratch, double, shortness, m);
     for (Index i = 0; i < m; i++)
         shortness[i] = -matrix_square_sum(matrix_rows(readings, i, 1));
     Index *order;
-    Matrix sorted, columns;
+    Matrix sorted;
     TRY(ranking_new(scratch, m, shortness, &order));
     TRY(readings_gather(scratch, readings, 1, (Indices){m, order}, NULL, &sorted));
-    TRY(matrix_new_uninitialised(scratch, k, m, DOUBLE, &columns));
-    matrix_transpose(sorted, columns);
-    NEW(scratch, lapack_int, pivots, k);
-    NEW(scratch, double, scales, k);
-    NEW(scratch, double, work, room);
-    for (Index c = 0; c < k; c++)
-        pivots[c] = -shortness[order[0]] < STIFF; /* a column that is fixed in place saves the search */
-    TRY(factorised(scope, LAPACKE_dgeqp3_work(LAPACK_COL_MAJOR, (int)m, (int)k, columns.data, (int)m, pivots,
-                                              scales, work, (int)room)));
-    TRY(matrix_new(scope, k, k, DOUBLE, fewer));
-    for (Index c = 0; c < k; c++)
-        for (Index i = 0; i <= c; i++)
-            matrix_set(*fewer, i, pivots[c] - 1, matrix_get(columns, c, i));
-    return OK;
-}
-
-Status reflections_new(Scope *scope, Matrix rows, Reflections *made)
-{
-    SCRATCH(scratch, scope);
-    const Index room = PANEL * (rows.rows + 1);
-    made->vectors = rows;
-    ALLOC(scope, made->scales, rows.rows);
-    NEW(scratch, double, work, room);
-    return factorised(scope, LAPACKE_dgeqrf_work(LAPACK_COL_MAJOR, (int)rows.cols, (int)rows.rows, rows.data,
-                                                 (int)rows.stride, made->scales, work, (int)room));
-}
-
-Status reflections_apply(Scope *scope, const Reflections *reflections, Form form, Matrix a)
-{
-    SCRATCH(scratch, scope);
-    const Matrix vectors = reflections->vectors;
-    const Index room = PANEL * a.rows + PANEL_TRIANGLE;
-    NEW(scratch, double, work, room);
-    return factorised(scope,
-                      LAPACKE_dormqr_work(LAPACK_COL_MAJOR, 'L', form == PLAIN ? 'T' : 'N', (int)a.cols,
-                                          (int)a.rows, (int)vectors.rows, vectors.data, (int)vectors.stride,
-                                          reflections->scales, a.data, (int)a.stride, work, (int)room));
+    return reflections_condense(scope, sorted, -shortness[order[0]] >= STIFF, fewer);
 }
 
 double log_diagonal(Matrix triangle)
@@ -132,16 +88,10 @@ Status reflections_split(Scope *scope, const Reflections *reflections, Matrix a,
 
 static Status project_by_reflections(Scope *scope, Matrix readings, Projection *made)
 {
-    SCRATCH(scratch, scope);
     Reflections reflections;
     TRY(reflections_of_readings(scope, readings, &reflections, &made->information));
-    const Matrix rows = reflections.vectors;
-    const Index room = PANEL * (rows.rows + 1);
-    NEW(scratch, double, work, room);
-    made->basis = matrix_cols(rows, 0, readings.cols);
-    return factorised(scope,
-                      LAPACKE_dorgqr_work(LAPACK_COL_MAJOR, (int)rows.cols, (int)rows.rows, (int)rows.rows,
-                                          rows.data, (int)rows.stride, reflections.scales, work, (int)room));
+    made->basis = matrix_cols(reflections.vectors, 0, readings.cols);
+    return reflections_expand(scope, &reflections);
 }
 
 Status projection_new(Scope *scope, Matrix readings, Projection *made)

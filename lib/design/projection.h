@@ -5,22 +5,10 @@
 #ifndef OEDUU_DESIGN_PROJECTION_H
 #define OEDUU_DESIGN_PROJECTION_H
 
-#include "linalg/dense.h"
+#include "linalg/reflections.h"
 
 /* The squared length of a reading above which Gram matrices keep fewer than six digits of their I. */
 #define STIFF 1e10
-
-/* An orthogonal Q whose first columns span some rows, as Householder reflections. */
-typedef struct {
-    Matrix vectors;
-    double *scales;
-} Reflections;
-
-/* Takes over `rows`, which are no more than they are long. */
-MUST_CHECK Status reflections_new(Scope *scope, Matrix rows, Reflections *made);
-
-/* a = a op(Q). */
-MUST_CHECK Status reflections_apply(Scope *scope, const Reflections *reflections, Form form, Matrix a);
 
 /* The reflections of [Y, I]. With m of them, [a, 0] Q is [a U^T, a F], where F F^T = H = I - U^T U.
  * `information` is log det(I + Y^T Y) / 2. */

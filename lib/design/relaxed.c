@@ -2,7 +2,6 @@
 
 #include "design/projection.h"
 
-#include <lapacke.h>
 #include <math.h>
 
 enum {
@@ -91,8 +90,7 @@ static Status factorise(Scope *scope, Point *point)
             matrix_row(point->root, c)[c] += 1;
         if (!dense_cholesky(point->root))
             return FAIL(scope, "a posterior covariance is not positive definite; check the inputs' units");
-        for (Index c = 0; c < point->root.rows; c++)
-            point->information += log(matrix_get(point->root, c, c));
+        point->information = log_diagonal(point->root);
         return OK;
     }
     Matrix rows;
@@ -128,11 +126,8 @@ static Status leading_rows(Scope *scope, const Point *point, Index count, Matrix
         covariance_rows(point, 0, *rows);
         return OK;
     }
-    if (LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'U', (int)root.rows, root.data, (int)root.stride) != 0)
+    if (!dense_invert_from_root(root))
         return FAIL(scope, "a posterior covariance is singular; check the inputs' units");
-    for (Index c = 0; c < root.rows; c++)
-        for (Index d = 0; d < c; d++)
-            matrix_row(root, d)[c] = matrix_row(root, c)[d];
     *rows = matrix_rows(root, 0, count);
     return OK;
 }

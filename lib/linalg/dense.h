@@ -25,6 +25,9 @@ MUST_CHECK bool dense_cholesky(Matrix a);
 /* Replaces such an L by its inverse. */
 void dense_invert_lower(Matrix lower);
 
+/* Replaces such an L by the inverse of L L^T, in both triangles. False if that is singular. */
+MUST_CHECK bool dense_invert_from_root(Matrix a);
+
 /* b = op(L)^-1 b, and b = b op(L)^-1. Either precision. */
 void dense_solve_left(Matrix lower, Form form, Matrix b);
 void dense_solve_right(Matrix b, Matrix lower, Form form);

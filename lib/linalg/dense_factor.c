@@ -31,6 +31,16 @@ void dense_invert_lower(Matrix lower)
                         (int)index_max(1, lower.stride));
 }
 
+bool dense_invert_from_root(Matrix a)
+{
+    if (LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'U', (int)a.rows, a.data, (int)index_max(1, a.stride)) != 0)
+        return false;
+    for (Index i = 0; i < a.rows; i++)
+        for (Index j = 0; j < i; j++)
+            matrix_row(a, j)[i] = matrix_row(a, i)[j];
+    return true;
+}
+
 Status dense_eigen(Scope *scope, Matrix a, double *values)
 {
     SCRATCH(scratch, scope);
