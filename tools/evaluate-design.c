@@ -8,8 +8,7 @@ typedef struct {
     bool no_worth;
 } Settings;
 
-/* The mean over the samples of the sum over the goals that count, which are all unless the criterion picks.
- */
+/* The samples' mean of the sum over the goals that count, which are all unless the criterion picks. */
 static double sum_goals(const Aim *aim, Matrix variance)
 {
     const bool picked = aim->criterion == CRITERION_GOAL;

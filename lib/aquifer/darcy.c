@@ -99,8 +99,7 @@ Status darcy_solve(Scope *scope, const Darcy *darcy, const double *log_permeabil
     return OK;
 }
 
-/* With K a = the reading's load, the derivative is -exp(theta) area grad a . grad p = area grad a . velocity.
- */
+/* With K a = the reading's load, it is -exp(theta) area grad a . grad p = area grad a . velocity. */
 Status darcy_sensitivity(Scope *scope, const Darcy *darcy, const DarcySolution *solution, Index triangle,
                          double *derivative)
 {

@@ -76,7 +76,7 @@ static Status read_noise_table(Scope *scope, const char *path, const Sensors *se
     NameIndex index;
     TRY(table_read(scratch, path, columns, COUNT_OF(columns), &table));
     TRY(name_index_new(scratch, sensors->name, false, &index));
-    NEW(scratch, bool, given, sensors->name.count *(r + 1));
+    NEW(scratch, bool, given, (r + 1) * sensors->name.count);
     for (Index i = 0; i < table.rows; i++) {
         const char *name = table.column[NAME].text[i];
         const double time = table.column[TIME].number[i], noise = table.column[NOISE].number[i];

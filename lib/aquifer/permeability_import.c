@@ -1,7 +1,6 @@
 #include "aquifer/site.h"
 
-/* The files are read twice, to count their fields and then to write them, so that memory holds one at a time.
- */
+/* The files are read twice, to count their fields and then to write them, so memory holds only one. */
 static Status count_fields(Scope *scope, const PermeabilityRequest *request, Names paths, Index *total)
 {
     *total = 0;

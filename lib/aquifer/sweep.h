@@ -19,8 +19,7 @@ typedef struct {
     Matrix witnesses;       /* [fields, nodes]: A times each field whose readings are wanted */
 } Sweep;
 
-/* `shift` is g, which for Euler steps is their length. The prior is elliptic, and `fields` is [any, nodes].
- */
+/* `shift` is g, which for Euler steps is their length. The prior is elliptic; `fields` is [any, nodes]. */
 MUST_CHECK Status sweep_new(Scope *scope, Transport adjoint, const Analysis *analysis, Stepping stepping,
                             double shift, const Prior *prior, Matrix fields, Sweep *sweep);
 

@@ -27,8 +27,7 @@ Digest digest_reals(Digest digest, const double *values, Index count)
     return digest_word(digest, (uint64_t)count);
 }
 
-/* On the bits, since a cast to float has too short a range, and gcc 12 drops such casts where it vectorises.
- */
+/* On the bits: a float has too short a range, and gcc 12 drops casts to it where it vectorises. */
 Digest digest_rounded(Digest digest, const double *values, Index count)
 {
     enum { DROPPED = DBL_MANT_DIG - FLT_MANT_DIG };

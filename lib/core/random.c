@@ -7,7 +7,7 @@ Random random_stream(Index seed, const char *purpose, uint64_t item)
     return (Random){.name = digest_word(digest_word(digest_text(0, purpose), (uint64_t)seed), item)};
 }
 
-uint64_t random_bits(Random *random)
+static uint64_t random_bits(Random *random)
 {
     return digest_word(random->position++, random->name);
 }

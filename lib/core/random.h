@@ -13,7 +13,6 @@ typedef struct {
 
 Random random_stream(Index seed, const char *purpose, uint64_t item);
 
-uint64_t random_bits(Random *random);
 double random_uniform(Random *random);           /* in [0, 1) */
 Index random_below(Random *random, Index limit); /* in 0 .. limit - 1 */
 double random_normal(Random *random);

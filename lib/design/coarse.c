@@ -8,8 +8,8 @@
 
 enum { SMALL_RANK = 48 };
 
-/* A direction goes if all the sensors together see less of it than their noise, and this share of the best.
- */
+/* A direction goes if all the sensors together see less of it than their noise, and less than this share of
+ * the best. */
 static const double WEAK = 1e-3;
 
 /* Beyond this strength, the weak directions of a Gram matrix in single precision are rounding. */

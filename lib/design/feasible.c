@@ -47,8 +47,7 @@ static bool has_room(const Hunt *hunt, Index wanted)
            fmax(group_cost, clique_cost) <= selection_funds(selection);
 }
 
-/* Whether every group's least is still within reach. `neediest` is the one with the fewest ways left, or -1.
- */
+/* Whether every group's least is still within reach. `neediest` has the fewest ways left, or is -1. */
 static bool groups_within_reach(const Selection *selection, Index *neediest)
 {
     const Rules *rules = selection->rules;

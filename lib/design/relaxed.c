@@ -43,8 +43,7 @@ static Point point_at(const Problem *problem, Index sample, Weighting weighting)
     return (Point){model, problem->readings, weighting, light ? model->factor.precision : DOUBLE};
 }
 
-/* The rows of the next few sensors from `first` on, times the roots of their weights unless those are NULL.
- */
+/* The rows of the next few sensors from `first` on, times the roots of their weights if there are any. */
 static Status gather_chunk(Scope *scope, const Point *point, Indices sensors, Index first,
                            const double *weights, Precision precision, Matrix *rows)
 {
@@ -237,8 +236,7 @@ static Status trace_cut(Scope *scope, Point *point, Indices asked, Index rows, C
 
 /* Y^T W Y of a design has at most m eigenvalues l above 0, and log(1 + l) <= t l + t - 1 - log t for any t >
  * 0. So log det(I + Y^T W Y) <= tr(T Y^T W Y) + the sum of t - 1 - log t over the m least eigenvalues of any
- * 0 < T <= I. The best T is the inverse at the weights, with the small eigenvalues pooled into the last of m.
- */
+ * 0 < T <= I. The best T is the inverse at the weights, its small eigenvalues pooled into the last of m. */
 static Status determinant_cut(Scope *scope, Point *point, Indices asked, Index rows, Cut *cut)
 {
     const Index k = point->model->factor.cols, m = index_min(rows, k);

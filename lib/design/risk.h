@@ -14,8 +14,7 @@ double risk_of(double tail, Index count, double *values);
 /* The risk of each column of a table [samples, columns]. */
 MUST_CHECK Status risk_of_columns(Scope *scope, double tail, Matrix table, double *risks);
 
-/* The samples' shares in the risk, which sum to 1. With other values, they give at most those values' risk.
- */
+/* The samples' shares in the risk, which sum to 1. With other values, they give at most the risk of those. */
 MUST_CHECK Status risk_shares(Scope *scope, double tail, Index count, const double *values, double *shares);
 
 /* The places of the values, lowest first; ties keep their order. */

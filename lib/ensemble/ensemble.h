@@ -59,8 +59,7 @@ MUST_CHECK Status ensemble_write_header(Scope *scope, StoreFile *file, const Sam
 MUST_CHECK Status ensemble_write_sample(Scope *scope, StoreFile *file, Index row, Index count,
                                         const Sample *sample);
 
-/* In a basis file a sample's `factor` is its inner matrix [j,k], and its basis and weight are its cluster's.
- */
+/* In a basis file a sample's `factor` is its inner matrix [j,k]; the basis and weight are its cluster's. */
 MUST_CHECK Status ensemble_write_shared(Scope *scope, StoreFile *file, Index cluster,
                                         const SharedBasis *shared);
 

@@ -181,8 +181,9 @@ static Status read_noise(Scope *scope, const Source *source, Model *model)
     const Index sharing = fits(shape, SHAPE(1)) ? s * r : fits(shape, SHAPE(s)) ? r : 1;
     TRY(load(scratch, source, "/noise/std", sharing == 1 ? SHAPE(s, r) : SHAPE(s * r / sharing),
              "a scalar, [s] or [s,r]", &given));
-    NEW(scratch, double, deviation, s *r);
-    for (Index i = 0; i < s * r; i++) {
+    const Index rows = s * r;
+    NEW(scratch, double, deviation, rows);
+    for (Index i = 0; i < rows; i++) {
         deviation[i] = given[i / sharing];
         if (deviation[i] < 1e-100 || deviation[i] > 1e100)
             return FAIL(

@@ -43,8 +43,7 @@ static Side boundary_side(const Mesh *mesh, const Triangle *triangle, int edge)
     return x <= mesh->slack ? LEFT : fmin(y, mesh->size.y - y) <= mesh->slack ? WALL : RIGHT;
 }
 
-/* An edge is known by its entry in the upper triangle of the pattern. It is a boundary until it is met again.
- */
+/* An edge is known by its entry in the pattern's upper triangle. It is a boundary until it is met again. */
 static Status number_edges(Scope *scope, Mesh *mesh)
 {
     SCRATCH(scratch, scope);

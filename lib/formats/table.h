@@ -17,8 +17,7 @@
 #include "core/text.h"
 #include "formats/source.h"
 
-/* Headings in lower case, letters and digits only, the preferred first. Extend one as HEADINGS_NAME " more".
- */
+/* Headings in lower-case letters and digits, the preferred first. Extend one as HEADINGS_NAME " more". */
 #define HEADINGS_NAME                                                                                        \
     "name wellname sensorname sitename stationname borename boreholename locationname pointname "            \
     "well wellid sensor sensorid siteid stationid boreid boreholeid locationid pointid locid wellno "        \

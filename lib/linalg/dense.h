@@ -18,8 +18,7 @@ void dense_gram(Matrix a, Form form, double beta, Matrix c);
 
 double dense_dot(Index count, const double *x, const double *y);
 
-/* a = L L^T, with L left in the lower triangle and the rest untouched. False if a is not positive definite.
- */
+/* a = L L^T, with L left in the lower triangle and the rest untouched. False unless positive definite. */
 MUST_CHECK bool dense_cholesky(Matrix a);
 
 /* Replaces such an L by its inverse. */

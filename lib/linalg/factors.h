@@ -1,5 +1,4 @@
-/* Sparse factorisations by SuiteSparse, taken out as plain triangles so that our kernels can solve with them.
- */
+/* Sparse factorisations by SuiteSparse, taken out as plain triangles for our kernels to solve with. */
 #ifndef OEDUU_LINALG_FACTORS_H
 #define OEDUU_LINALG_FACTORS_H
 

@@ -22,8 +22,7 @@ typedef struct {
     Sources from[BLOCKS];
 } Builder;
 
-/* A step has no more sources than its rows have terms. Pages of the map that stay unused are never touched.
- */
+/* A step has no more sources than its rows have terms. The map's unused pages are never touched. */
 static Status begin(Scope *scope, Scope *scratch, Index rows, Index terms, LaneMap *map, Builder *builder)
 {
     const Index block_rows[BLOCKS] = {map->input_rows, map->output_rows};

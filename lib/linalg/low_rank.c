@@ -73,7 +73,7 @@ Status estimate_norm(Scope *scope, Matrix a, Random random, double *norm)
     TRY(matrix_new(scratch, 1, a.rows, a.precision, &vector));
     random_fill_normal(&random, vector);
     *norm = sqrt(matrix_square_sum(vector));
-    for (int step = 0; step<HALF_STEPS && * norm> 0; step++) {
+    for (int step = 0; step < HALF_STEPS && *norm != 0; step++) {
         matrix_scale(vector, 1 / *norm);
         TRY(dense_product(scratch, vector, PLAIN, a, step % 2 ? TRANSPOSED : PLAIN, &vector));
         *norm = sqrt(matrix_square_sum(vector));

@@ -22,8 +22,7 @@ MUST_CHECK Status sparse_new(Scope *scope, Index rows, Index cols, Index count, 
 /* Zeros on the pattern of a, which it shares. */
 MUST_CHECK Status sparse_like(Scope *scope, Sparse a, Sparse *made);
 
-/* Zeros at every pair of indices that share a group. `members` is [groups, size], and skips what is negative.
- */
+/* Zeros at every pair of indices that share a group. Negative `members` [groups, size] are skipped. */
 MUST_CHECK Status sparse_pattern(Scope *scope, Index order, const Index *members, Index groups, Index size,
                                  Sparse *made);
 

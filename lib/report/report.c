@@ -22,14 +22,13 @@ static const char style[] =
     "dd{margin:0;font-size:14px;line-height:1.35;color:#566473}\n"
     "img{display:block;width:100%;height:auto}\n"
     "picture{display:block;margin-bottom:14px}\n"
-    ".gallery{display:grid;grid-template-columns:1fr 1fr;gap:8px "
-    "24px}\n"
+    ".gallery{display:grid;grid-template-columns:1fr 1fr;gap:8px 24px}\n"
     "figure{margin:0}\n"
     "figcaption{font-size:15px;font-weight:600;text-align:center;overflow-wrap:anywhere}\n"
     ".bar{max-width:440px;margin:4px auto 0}\n"
     ".scroll{overflow-x:auto}\n"
-    "table{border-collapse:collapse;min-width:min(100%,620px);font-size:15px;font-variant-numeric:tabular-"
-    "nums}\n"
+    "table{border-collapse:collapse;min-width:min(100%,620px);font-size:15px;"
+    "font-variant-numeric:tabular-nums}\n"
     "th,td{padding:5px 10px;text-align:right;border-bottom:1px solid #e6eaee}\n"
     "th{font-size:13px;line-height:1.25;color:#566473;vertical-align:bottom;border-color:#9aa5b1}\n"
     "td{white-space:nowrap}\n"
@@ -116,10 +115,9 @@ static void write_opening(const Page *page, const Study *study)
     page_text(page, title);
     fputs("</header>\n", page->html);
     if (as_paper)
-        fputs("<h1>Optimal experimental design under irreducible uncertainty</h1>\n<p class=lead>The tables "
-              "and "
-              "figures of Koval, Alexanderian and Stadler (arXiv:1912.08915), computed anew. "
-              "<code>man oeduu-paper</code> sets them beside the published ones.</p>\n",
+        fputs("<h1>Optimal experimental design under irreducible uncertainty</h1>\n"
+              "<p class=lead>The tables and figures of Koval, Alexanderian and Stadler (arXiv:1912.08915), "
+              "computed anew. <code>man oeduu-paper</code> sets them beside the published ones.</p>\n",
               page->html);
     else if (!study->answer)
         fputs(

@@ -266,7 +266,7 @@ Status section_goals(Scope *scope, Page *page, const Study *study)
     const Index samples = study->answer->scored.samples.count, goals = name.count;
     double *prior;
     TRY(store_load_reals(scope, file, "/goal_prior_variance", &SHAPE(samples, goals), &prior));
-    NEW(scope, double, posterior, samples *goals);
+    NEW(scope, double, posterior, (samples * goals));
     TRY(store_read_row(scope, file, "/goal_variance", STORE_DOUBLE, SHAPE(ANY, samples, goals),
                        study->answer_row, posterior));
     Listing listing;

@@ -148,7 +148,6 @@ static Status read_design(Scope *scope, StoreFile *file, Series *series)
     const Shape each = SHAPE(series->fitted.count);
     double *sample;
     TRY(load_optional(scope, file, "/kept", SHAPE(series->fitted.sensors.name.count), &series->kept));
-    TRY(load_optional(scope, file, "/bound", each, &series->bound));
     TRY(load_optional(scope, file, "/gap", each, &series->gap));
     TRY(load_optional(scope, file, "/cost", each, &series->cost));
     TRY(load_optional(scope, file, "/gamma", each, &series->gamma));

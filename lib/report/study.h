@@ -23,14 +23,14 @@ typedef struct {
 typedef struct {
     Trial fitted, scored;
     Method method;
-    double *kept;                       /* [s] */
-    double *bound, *gap, *gamma, *cost; /* [D] */
-    double *mean, *standard_error;      /* [D] */
-    double *reduction;                  /* [D,N] */
-    double *worth;                      /* [D,s] */
-    const char *quantity;               /* what the above reduce: the variance, or that of the goals */
-    double prior_trace;                 /* its prior value */
-    Index overlap;                      /* the scored samples that were also fitted on */
+    double *kept;                  /* [s] */
+    double *gap, *gamma, *cost;    /* [D] */
+    double *mean, *standard_error; /* [D] */
+    double *reduction;             /* [D,N] */
+    double *worth;                 /* [D,s] */
+    const char *quantity;          /* what the above reduce: the variance, or that of the goals */
+    double prior_trace;            /* its prior value */
+    Index overlap;                 /* the scored samples that were also fitted on */
 } Series;
 
 typedef struct {

@@ -116,7 +116,8 @@ Status store_write_names(Scope *scope, StoreFile *file, const char *name, const 
     Index width = 1;
     for (Index i = 0; i < names.count; i++)
         width = index_max(width, (Index)strlen(names.item[i]));
-    NEW(scratch, char, packed, names.count *width);
+    const Index bytes = names.count * width;
+    NEW(scratch, char, packed, bytes);
     for (Index i = 0; i < names.count; i++)
         memcpy(packed + i * width, names.item[i], strlen(names.item[i]));
     const Request request = {name, description, SHAPE(names.count), ANY, packed, .text_width = (size_t)width};

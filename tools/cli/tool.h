@@ -9,8 +9,7 @@
 
 typedef struct Output Output;
 
-/* One run. If it succeeds, its outputs are flushed, then its summary is printed, and then they are published.
- */
+/* One run. On success its outputs are flushed, then its summary is printed, and then they are published. */
 typedef struct {
     Names inputs;        /* the operands */
     const char *output;  /* -o */
@@ -48,8 +47,7 @@ MUST_CHECK Status run_create_text(Run *run, const char *path, FILE **stream);
 /* A user's text as one field of the summary: tabs and other control characters become spaces. */
 void summary_text(FILE *summary, const char *text);
 
-/* From now on the first Ctrl-C or SIGTERM only sets this flag, so that a search can stop and keep its best.
- */
+/* From now on the first Ctrl-C or SIGTERM only sets this flag, so a search can stop and keep its best. */
 const volatile sig_atomic_t *run_catch_interrupt(void);
 
 #endif
