@@ -78,6 +78,11 @@ static Status solve_special(Scope *scope, const Solver *solver, FlowChoice choic
                        STORE_DOUBLE, SHAPE(triangles), flow.pressure);
 }
 
+static Digest flow_problem(Digest permeability, const Mesh *mesh, const double pressure[2], double porosity)
+{
+    return digest_reals(mesh_digest(permeability, mesh), (double[]){pressure[0], pressure[1], porosity}, 3);
+}
+
 Status flow_file_build(Scope *scope, const SampleSet *permeability, const double *pressure, double porosity,
                        StoreFile *file, FlowSummary *summary)
 {
@@ -97,8 +102,7 @@ Status flow_file_build(Scope *scope, const SampleSet *permeability, const double
     TRY(in_context(darcy_new(scratch, &mesh, pressure, &solver.darcy), scope, "%s", input->path));
 
     SampleSet samples = *permeability;
-    samples.problem =
-        digest_reals(mesh_digest(samples.problem, &mesh), (double[]){pressure[0], pressure[1], porosity}, 3);
+    samples.problem = flow_problem(samples.problem, &mesh, pressure, porosity);
     TRY(samples_write(scope, file, &samples));
     TRY(mesh_write(scope, file, &mesh));
     TRY(store_write_real(scope, file, "/porosity", "the porosity", porosity));
@@ -109,6 +113,17 @@ Status flow_file_build(Scope *scope, const SampleSet *permeability, const double
     *summary = (FlowSummary){.least_speed = INFINITY};
     return parallel_stream(scope, "samples", samples.count,
                            (Stream){solve_sample, write_sample, sizeof(DarcySolution)}, &solver);
+}
+
+Status flows_come_from(Scope *scope, const SampleSet *flows, const SampleSet *permeability, const Mesh *mesh,
+                       bool *answer)
+{
+    const StoreFile *file = samples_first_file(flows);
+    double pressure[2], porosity;
+    TRY(store_read(scope, file, "/boundary_pressure", STORE_DOUBLE, SHAPE(2), pressure));
+    TRY(store_read(scope, file, "/porosity", STORE_DOUBLE, SHAPE(1), &porosity));
+    *answer = flows->problem == flow_problem(permeability->problem, mesh, pressure, porosity);
+    return OK;
 }
 
 Status flows_open(Scope *scope, const SampleSet *samples, FlowChoice choice, Flows *flows)

@@ -229,3 +229,9 @@ def test_a_design_scored_by_its_names_is_not_called_held_out(study, tmp_path):
     run("evaluate-design", study / "forward.h5", "--first", 1, "--sensors", ",".join(names), "-o", tmp_path / "e.h5")
     page = report(tmp_path, study / "design.h5", tmp_path / "e.h5", *NO_PICTURES)
     assert "fitted on 2 of those" in page.text and "held-out" not in page.text
+
+
+def test_fields_get_only_their_own_streamlines(study, tmp_path):
+    run("sample-permeability", "--cells", "12,4", "--samples", 2, "--truth-seed", 7, "-o", tmp_path / "other.h5")
+    for fields, own in (study / "permeability.h5", True), (tmp_path / "other.h5", False):
+        assert ("streamlines of each" in report(tmp_path, fields, study / "flow.h5", *NO_PICTURES).text) == own
