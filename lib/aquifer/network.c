@@ -75,7 +75,7 @@ static Status read_noise_table(Scope *scope, const char *path, const Sensors *se
     Table table;
     NameIndex index;
     TRY(table_read(scratch, path, columns, COUNT_OF(columns), &table));
-    TRY(name_index_new(scratch, sensors->name, false, &index));
+    TRY(name_index_lenient(scratch, sensors->name, &index));
     NEW(scratch, bool, given, (r + 1) * sensors->name.count);
     for (Index i = 0; i < table.rows; i++) {
         const char *name = table.column[NAME].text[i];

@@ -6,6 +6,7 @@ static Status count_fields(Scope *scope, const PermeabilityRequest *request, Nam
     *total = 0;
     for (Index i = 0; i < paths.count; i++) {
         SCRATCH(scratch, scope);
+        scratch->listener = NULL; /* the second reading gives the notices */
         Grid grid;
         TRY(grid_read(scratch, paths.item[i], request->field, &grid));
         *total += grid.count;

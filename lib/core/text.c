@@ -93,6 +93,12 @@ Status name_index_new(Scope *scope, Names names, bool ignore_case, NameIndex *in
     return OK;
 }
 
+Status name_index_lenient(Scope *scope, Names names, NameIndex *index)
+{
+    TRY(name_index_new(scope, names, true, index));
+    return name_index_duplicate(index) < 0 ? OK : name_index_new(scope, names, false, index);
+}
+
 Index name_index_find(const NameIndex *index, const char *name)
 {
     Index low = 0, high = index->count;

@@ -29,6 +29,9 @@ typedef struct {
 
 MUST_CHECK Status name_index_new(Scope *scope, Names names, bool ignore_case, NameIndex *index);
 
+/* For names that people type: case is ignored, unless two of the list differ in nothing else. */
+MUST_CHECK Status name_index_lenient(Scope *scope, Names names, NameIndex *index);
+
 /* The first place of the name, or -1. */
 Index name_index_find(const NameIndex *index, const char *name);
 

@@ -29,8 +29,10 @@ static Status settle_shape(Scope *scope, const char *path, GridRequest request, 
         cells->rows = request.rows;
     }
     if (cells->columns < 1 || cells->rows < 1)
-        return FAIL(scope, "%s: it does not say how its %ld values are arranged; give the columns and rows",
-                    path, cells->count);
+        return FAIL(
+            scope,
+            "%s: it does not say how its %ld values are arranged; give the columns and rows with --grid",
+            path, cells->count);
     const double block = (double)cells->columns * (double)cells->rows * (double)index_max(1, cells->layers);
     const bool layers_fixed = cells->one_realisation && cells->layers > 0;
     if (fmod((double)cells->count, block) != 0 || (layers_fixed && (double)cells->count != block))

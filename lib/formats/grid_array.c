@@ -136,7 +136,7 @@ Status read_array(Scope *scope, const char *path, const char *text, GridRequest 
     if (request.columns == 0 && values.per_line > 1 && lines > 1) {
         cells->columns = values.per_line;
         cells->rows = lines;
-        scope_notice(scope, "%s: taken as %ld columns by %ld rows, a row a line; give the shape if rows wrap",
+        scope_notice(scope, "%s: taken as %ld columns by %ld rows, a row a line; give --grid if rows wrap",
                      path, cells->columns, cells->rows);
     }
     if (request.columns == lines && request.rows == values.per_line && lines != values.per_line &&

@@ -297,13 +297,24 @@ static Status names_of_row(Scope *scope, const Row *row, Names *names)
     return OK;
 }
 
+static bool varies(const Table *table, Index column)
+{
+    const char **text = table->column[column].text;
+    for (Index i = 1; i < table->rows; i++)
+        if (strcmp(text[i], text[0]) != 0)
+            return true;
+    return false;
+}
+
 Status table_read_names(Scope *scope, const char *path, Names *names)
 {
+    enum { NAME, X, Y, DESIGN };
     /* The positions only help to recognise a header. */
     const Column columns[] = {
         {"name", HEADINGS_NAME " observation obsnme"},
         {"x", HEADINGS_X, .optional = true, .needs_header = true, .may_be_missing = true},
         {"y", HEADINGS_Y, .optional = true, .needs_header = true, .may_be_missing = true},
+        {"design", "design", .optional = true, .needs_header = true, .may_be_missing = true},
     };
     const Wanted wanted = {path, columns, COUNT_OF(columns)};
     char *text;
@@ -316,7 +327,9 @@ Status table_read_names(Scope *scope, const char *path, Names *names)
         (number_like(row->cell[0]) || !number_like(row->cell[1]) || !number_like(row_cell(row, 2))))
         return names_of_row(scope, row, names);
     report_assumptions(scope, wanted, &reading);
-    *names = table_names(&reading.table, 0);
+    if (varies(&reading.table, DESIGN))
+        scope_notice(scope, "warning: %s lists several designs, whose sensors are all taken together", path);
+    *names = table_names(&reading.table, NAME);
     return OK;
 }
 

@@ -316,3 +316,26 @@ def test_bad_evaluations(model):
         assert words in refused("evaluate-design", model.path, "--design", design, "-o", output)
     evaluation = model.evaluate("--design", design, "--no-worth")
     close(read(evaluation, "objective"), model.objective(read(design, "weights")[0]))
+
+
+def test_goals_are_named_as_sensors_are(model):
+    for goal in "RIVER", '"river"', model.table("goals.txt", "River\n"):
+        design = model.optimize("--goal", goal, "--budget", 1)
+        assert read(design, "criterion_goals") == ["river"]
+        close(read(design, "objective"), model.objective(read(design, "weights")[0], "goal"))
+    for goal, words in (",", "neither a file nor"), ("river,RIVER", "twice"):
+        assert words in refused("optimize-design", model.path, "--goal", goal, "--budget", 1, "-o", design, code=2)
+
+
+@pytest.mark.parametrize("budget, warns", [("2", False), ("1:2", True)])
+def test_a_table_of_several_designs_is_not_one_layout_in_silence(model, budget, warns):
+    model.optimize("--budget", budget, "--csv", model.folder / "chosen.csv")
+    model.evaluate("--sensors", model.folder / "chosen.csv")
+    assert ("several designs" in model.done.stderr) == warns
+
+
+def test_readings_find_their_sensor_in_any_case(model):
+    for name in "old", "OLD":
+        run("infer-source", model.path, "--sensors", name, "--readings",
+            model.table("readings.csv", f"name,time,value\n{name},1,2.5\n"), "-o", model.folder / f"{name}-map.h5")
+        assert np.argwhere(read(model.folder / f"{name}-map.h5", "used")).tolist() == [[0, 1]]

@@ -123,7 +123,7 @@ def test_the_plumes_noise_has_the_covariance_asked_for(small, tmp_path):
 @pytest.mark.parametrize("header", ["name,time,noise\n", ""])
 def test_noise_comes_from_the_most_specific_place(small, tmp_path, header):
     (tmp_path / "wells.csv").write_text("name,x,y,noise\n007,1,1,\nB,2,0.5,3\nC,3,1,4\n")
-    (tmp_path / "noise.csv").write_text(header + "C,9,6\nC,,5\n")
+    (tmp_path / "noise.csv").write_text(header + "C,9,6\nc,,5\n")
     run("build-forward", small.flow, "--wells", tmp_path / "wells.csv", "--noise-table", tmp_path / "noise.csv",
         "--times", "7,9", "--noise", "1,2", "--noise-correlation", 0.5, "-o", tmp_path / "f.h5")
     assert read(tmp_path / "f.h5", "sensors/name") == ["007", "B", "C"]

@@ -135,3 +135,9 @@ def test_the_map_field_honours_measured_heads(tmp_path):
         assert np.linalg.norm(local[cell] - [x, y]) < 30
         assert abs(read(tmp_path / "f.h5", "map/pressure")[cell] - head) < 0.02
     assert summary_of(done)["misfit"] < 1
+
+
+def test_what_is_assumed_of_a_realisation_is_said_once(tmp_path):
+    (tmp_path / "k.txt").write_text("1 2\n3 4\n")
+    done = run("sample-permeability", tmp_path / "k.txt", "-o", tmp_path / "p.h5")
+    assert done.stderr.count("give --grid if rows wrap") == 1

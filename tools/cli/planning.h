@@ -17,8 +17,8 @@ typedef struct {
 #define AIM_OPTIONS(wanted, usual)                                                                           \
     {"criterion", "a|d|goal", NULL, "minimise the trace of the covariance, its determinant, or the goals' "  \
      "variance (default: " usual "a)", .choice = &(wanted).criterion, .given = &(wanted).criterion_given},   \
-    {"goal", "NAME,...", NULL, "the goals that count; implies --criterion goal (default: " usual "all)",     \
-     .text = &(wanted).goals},                                                                               \
+    {"goal", "NAMES", NULL, "the goals that count; implies --criterion goal (default: " usual "all)",     \
+     .input = &(wanted).goals},                                                                              \
     {"risk", "RISK", NULL, "join the samples by their mean, by cvar:0.9 (the mean of the worst tenth) or by " \
      "the worst (default: " usual "mean)", .text = &(wanted).risk},                                          \
     READING_OPTIONS(wanted, usual)

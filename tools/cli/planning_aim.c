@@ -1,6 +1,7 @@
 #include "cli/planning.h"
 
 #include "design/risk.h"
+#include "formats/table.h"
 
 #include <string.h>
 
@@ -17,22 +18,25 @@ Status terms_from_options(Scope *scope, const AimOptions *options, Terms *terms)
     if (options->criterion_given || options->goals)
         terms->criterion = CRITERIA[options->goals ? CRITERION_GOAL : options->criterion];
     if (options->goals)
-        TRY(text_split(scope, options->goals, ',', &terms->goals));
+        TRY(table_names_argument(scope, options->goals, &terms->goals));
     terms->risk = options->risk ? options->risk : terms->risk;
     terms->noise_factor = options->noise_factor > 0 ? options->noise_factor : terms->noise_factor;
     terms->times = options->times.count ? options->times : terms->times;
     return OK;
 }
 
-static Status find_goals(Scope *scope, const Ensemble *ensemble, Names wanted, Indices *goals)
+/* Also respells the names as the model has them. */
+static Status find_goals(Scope *scope, const Ensemble *ensemble, Names *names, Indices *goals)
 {
+    const Names wanted = *names;
     const char *path = ensemble->samples.files.item[0]->path;
     const Names known = ensemble->goal_name;
     if (known.count == 0)
         return FAIL(scope, "%s: it has no goals; make it with some, or use --criterion a or d", path);
     NameIndex index;
-    TRY(name_index_new(scope, known, false, &index));
+    TRY(name_index_lenient(scope, known, &index));
     ALLOC(scope, goals->item, wanted.count);
+    *names = (Names){0};
     for (goals->count = 0; goals->count < wanted.count; goals->count++) {
         const char *name = wanted.item[goals->count];
         const Index goal = goals->item[goals->count] = name_index_find(&index, name);
@@ -42,6 +46,7 @@ static Status find_goals(Scope *scope, const Ensemble *ensemble, Names wanted, I
         for (Index earlier = 0; earlier < goals->count; earlier++)
             if (goals->item[earlier] == goal)
                 return MISUSE(scope, "--goal names '%s' twice", name);
+        TRY(names_append(scope, names, known.item[goal]));
     }
     return OK;
 }
@@ -62,7 +67,7 @@ Status aim_from_terms(Scope *scope, Ensemble *ensemble, Terms *terms, Aim *aim)
     else if (terms->goals.count == 0)
         terms->goals = ensemble->goal_name;
     if (aim->criterion == CRITERION_GOAL)
-        TRY(find_goals(scope, ensemble, terms->goals, &aim->goals));
+        TRY(find_goals(scope, ensemble, &terms->goals, &aim->goals));
     const Index stored = ensemble->sensors.readings;
     TRY(ensemble_use_times(scope, ensemble, terms->times));
     if (terms->times.count == stored)

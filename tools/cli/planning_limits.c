@@ -10,19 +10,17 @@ static const char *model_path(const Ensemble *ensemble)
     return ensemble->samples.files.item[0]->path;
 }
 
-/* The sensor of each name. Case matters only where it tells two sensors apart. `table` may be NULL. */
+/* The sensor of each name. `table` may be NULL. */
 static Status find_sensors(Scope *scope, const Ensemble *ensemble, Names names, const char *source,
                            const Table *table, Index **found)
 {
     SCRATCH(scratch, scope);
     const Names known = ensemble->sensors.name;
-    NameIndex exact, loose;
-    TRY(name_index_new(scratch, known, false, &exact));
-    TRY(name_index_new(scratch, known, true, &loose));
-    const bool unambiguous = name_index_duplicate(&loose) < 0;
+    NameIndex index;
+    TRY(name_index_lenient(scratch, known, &index));
     ALLOC(scope, *found, names.count);
     for (Index i = 0; i < names.count; i++) {
-        (*found)[i] = name_index_find(unambiguous ? &loose : &exact, names.item[i]);
+        (*found)[i] = name_index_find(&index, names.item[i]);
         if ((*found)[i] >= 0)
             continue;
         scope_set_reason(scope, "'%s' is %s sensor of %s, whose /sensors/name lists %ld, such as '%s'",

@@ -66,7 +66,7 @@ static Status from_table(Scope *scope, const char *path, const Sensors *sensors,
     };
     Lookup lookup = {.sensors = sensors};
     TRY(table_read(scratch, path, columns, COUNT_OF(columns), &lookup.table));
-    TRY(name_index_new(scratch, sensors->name, false, &lookup.by_sensor));
+    TRY(name_index_lenient(scratch, sensors->name, &lookup.by_sensor));
     TRY(name_index_new(scratch, sensors->reading_name, true, &lookup.by_reading));
     NEW(scratch, Index, line, sensors_rows(sensors));
     for (Index row = 0; row < lookup.table.rows; row++) {
