@@ -91,7 +91,7 @@ int main(int argc, char **argv)
         {"design", "DESIGN", NULL, "score every design in this file", .input = &settings.layout.design},
         {"sensors", "NAMES", NULL, "or score one layout: names separated by commas, a file of names, or all",
          .input = &settings.layout.sensors},
-        KEEP_OPTION(settings.layout),
+        KEEP_OPTIONS(settings.layout),
         AIM_OPTIONS(settings.aim, "the design's, or "),
         SAMPLE_RANGE_OPTIONS(settings.range),
         {"no-worth", NULL, NULL, "save the time for the worth of each sensor", .flag = &settings.no_worth},

@@ -100,7 +100,7 @@ int main(int argc, char **argv)
         {"readings", "FILE", NULL,
          "a plume file, or a table of name, time and value; without it, only the variance",
          .input = &settings.readings},
-        KEEP_OPTION(settings.layout),
+        KEEP_OPTIONS(settings.layout),
         READING_OPTIONS(settings, "the design's, or "),
         {"draws", "K", "3", "posterior draws for each sample", .index = &settings.draws, .range = {0, 1e6},
          .given = &settings.draws_given},

@@ -288,6 +288,26 @@ static Status read_sample(Scope *scope, const Model *model, Index sample, Matrix
                           matrix_row(rows, sensors_rows(&model->sensors)));
 }
 
+/* A misspelt optional dataset would otherwise pass for an absent one. */
+static Status notice_unused(Scope *scope, const StoreFile *file)
+{
+    SCRATCH(scratch, scope);
+    const char *known[] = {"/operator",  "/prior/covariance", "/prior/variance", "/prior/mean", "/prior/mass",
+                           "/noise/std", "/sensors/name",     "/sensors/xy",     "/goal",       "/goal_name"};
+    NameIndex index;
+    Names paths;
+    TRY(name_index_new(scratch, (Names){COUNT_OF(known), known}, false, &index));
+    TRY(store_list(scratch, file, &paths));
+    Index unused = 0;
+    for (Index i = 0; i < paths.count; i++)
+        if (name_index_find(&index, paths.item[i]) < 0)
+            paths.item[unused++] = paths.item[i];
+    if (unused > 0)
+        scope_notice(scope, "%s: %s%s not used; import-forward(1) lists the names that are", file->path,
+                     paths.item[0], unused > 1 ? " and others are" : " is");
+    return OK;
+}
+
 Status model_open(Scope *scope, const char *path, Model *model)
 {
     NEW(scope, Source, source, 1);
@@ -305,5 +325,6 @@ Status model_open(Scope *scope, const char *path, Model *model)
                    scope, "%s", path));
     TRY(name_goals(scope, source, goals, &model->goal_name));
     TRY(read_sensors(scope, source, model));
-    return read_prior(scope, source, prior, model);
+    TRY(read_prior(scope, source, prior, model));
+    return notice_unused(scope, source->file);
 }

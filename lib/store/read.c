@@ -38,6 +38,33 @@ ShapeText store_describe(Shape shape)
     return out;
 }
 
+typedef struct {
+    Scope *scope;
+    Names *paths;
+} Listing;
+
+static herr_t list_link(hid_t root, const char *name, const H5L_info_t *link, void *context)
+{
+    const Listing *listing = context;
+    SCRATCH(handles, listing->scope);
+    const char *path;
+    if (link->type != H5L_TYPE_HARD ||
+        H5Iget_type(store_own(handles, H5Oopen(root, name, H5P_DEFAULT))) != H5I_DATASET)
+        return 0;
+    const bool added = text_format(listing->scope, &path, "/%s", name) == OK &&
+                       names_append(listing->scope, listing->paths, path) == OK;
+    return added ? 0 : -1;
+}
+
+Status store_list(Scope *scope, const StoreFile *file, Names *paths)
+{
+    Listing listing = {scope, paths};
+    herr_t outcome;
+    *paths = (Names){0};
+    LOCKED(outcome = H5Lvisit(file->handle, H5_INDEX_NAME, H5_ITER_INC, list_link, &listing))
+    return outcome >= 0 ? OK : UNREADABLE(scope, file, "its list of datasets");
+}
+
 static bool matches(Shape found, Shape wanted)
 {
     bool same = found.rank == wanted.rank;

@@ -47,6 +47,9 @@ bool store_is_hdf5(const char *path);
 /* Writes the history and closes a created file, which is whole only if this succeeds. */
 MUST_CHECK Status store_finish(Scope *scope, StoreFile *file, Names history);
 
+/* The paths of all the datasets. */
+MUST_CHECK Status store_list(Scope *scope, const StoreFile *file, Names *paths);
+
 /* Also true where damage hides the answer, so that the read which follows reports it. */
 bool store_has(const StoreFile *file, const char *name);
 

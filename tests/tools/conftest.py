@@ -1,9 +1,15 @@
 """Prints each result in TAP, for tests/run to count."""
 
+import os
 import shutil
 from collections import Counter
+from unittest import mock
 
 import pytest
+
+# NumPy's own threads would spin after each small product, and hold up the tools. Those keep the environment.
+with mock.patch.dict(os.environ, OMP_NUM_THREADS="1"):
+    import numpy  # noqa: F401
 
 pytest.register_assert_rewrite("harness")
 results, trials = [], Counter()

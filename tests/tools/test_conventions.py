@@ -9,6 +9,7 @@ import pytest
 from every_tool import CALLS
 from harness import BIN, ROOT, datasets, read, run
 
+pytestmark = pytest.mark.slow  # the other tests make the same calls under the sanitizers
 WRITERS = [each for each in CALLS if each.output.endswith(".h5")]
 
 

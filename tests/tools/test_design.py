@@ -190,7 +190,8 @@ def test_the_csv_and_plain_names_score_like_the_design(model):
     table = model.folder / "chosen.csv"
     objective = read(model.optimize("--budget", 1, "--keep", "=B1,north well", "--csv", table), "objective")
     rows = list(csv.reader(table.open()))
-    assert rows[0] == ["design", "name", "x", "y", "kept", "cost"] and ["0", "'=B1", "1", "0", "1", ""] in rows
+    assert rows[0] == ["design", "name", "x", "y", "status", "cost"]
+    assert ["0", "'=B1", "1", "0", "kept", ""] in rows
     close(read(model.evaluate("--sensors", table), "objective"), objective)
     close(read(model.evaluate("--sensors", "W4,old"), "objective"), model.objective(np.eye(8)[[0, 4]].sum(0)))
     close(read(model.evaluate("--sensors", "all"), "objective"), model.objective(np.ones(8)))

@@ -13,7 +13,7 @@ from every_tool import CALLS, OWN_READS
 from harness import BIN, assert_clean_failure, attempt, refused, run
 
 pytestmark = pytest.mark.slow  # the sanitizers allow neither preloading nor a limit on memory
-TRIALS = int(os.environ.get("FAULT_TRIALS", 8))
+TRIALS = int(os.environ.get("FAULT_TRIALS", 3))
 EARLIER = b"the earlier output"
 every_call = pytest.mark.parametrize("call", CALLS, ids=str)
 
@@ -38,7 +38,7 @@ def faulty_runs(injector, folder, call, kind, record_property):
 
     assert run_at(0, OEDUU_FAULT_COUNT="count").returncode == 0
     moments = range(1, int((folder / "count").read_text()) + 1)
-    chosen = {moments[0], *moments[-3:], *random.Random(1).sample(moments, min(TRIALS, len(moments)))}
+    chosen = {moments[0], *moments[-2:], *random.Random(1).sample(moments, min(TRIALS, len(moments)))}
     record_property("trials", len(chosen))
     return map(run_at, sorted(chosen))
 

@@ -15,17 +15,10 @@ static Status from_names(Scope *scope, const LayoutOptions *options, const Ensem
     TRY(flag_sensors(scope, ensemble, "sensors", all ? NULL : options->sensors, listed));
     TRY(flag_sensors(scope, ensemble, "keep", options->keep, layouts->kept));
     TRY(matrix_new(scope, 1, s, DOUBLE, &layouts->weights));
-    Index left_out = 0;
     for (Index j = 0; j < s; j++) {
-        const bool used = all || listed[j] || layouts->kept[j];
-        matrix_set(layouts->weights, 0, j, used);
-        layouts->kept[j] |= sensors->existing[j];
-        left_out += sensors->existing[j] && !used;
+        layouts->kept[j] |= sensors->existing[j] && !options->ignore_existing;
+        matrix_set(layouts->weights, 0, j, all || listed[j] || layouts->kept[j]);
     }
-    if (left_out > 0)
-        scope_notice(scope,
-                     "the layout leaves out %ld of the existing sensors; name them if they should count",
-                     left_out);
     return OK;
 }
 
@@ -53,8 +46,9 @@ Status run_read_layouts(Run *run, const LayoutOptions *options, const Ensemble *
     *layouts = (Layouts){0};
     if (options->design && options->sensors)
         return MISUSE(run->scope, "give either --design or --sensors, not both");
-    if (options->design && options->keep)
-        return MISUSE(run->scope, "--keep goes with --sensors; a design file names its own kept sensors");
+    if (options->design && (options->keep || options->ignore_existing))
+        return MISUSE(run->scope,
+                      "--keep and --ignore-existing go with --sensors; a design names its own kept sensors");
     return options->design ? from_design(run, options->design, ensemble, layouts)
                            : from_names(run->scope, options, ensemble, layouts);
 }

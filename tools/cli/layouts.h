@@ -6,11 +6,14 @@
 
 typedef struct {
     const char *design, *sensors, *keep; /* the options' values; any may be NULL */
+    bool ignore_existing;
 } LayoutOptions;
 
 /* clang-format off */
-#define KEEP_OPTION(wanted)                                                                                  \
-    {"keep", "NAMES", NULL, "add these to --sensors, as ones that --noise-factor leaves alone", .input = &(wanted).keep}
+#define KEEP_OPTIONS(wanted)                                                                                 \
+    {"keep", "NAMES", NULL, "add these to --sensors, as ones that --noise-factor leaves alone", \
+     .input = &(wanted).keep},                                                                               \
+    EXISTING_OPTION(wanted)
 /* clang-format on */
 
 typedef struct {

@@ -23,6 +23,10 @@ typedef struct {
      "the worst (default: " usual "mean)", .text = &(wanted).risk},                                          \
     READING_OPTIONS(wanted, usual)
 
+#define EXISTING_OPTION(wanted)                                                                              \
+    {"ignore-existing", NULL, NULL, "treat the sensors that the input marks as existing like any other",     \
+     .flag = &(wanted).ignore_existing}
+
 #define READING_OPTIONS(wanted, usual)                                                                       \
     {"noise-factor", "F", NULL, "multiply the noise of the new sensors by F (default: " usual "1)",          \
      .real = &(wanted).noise_factor, .range = {1e-30, 1e30}},                                                \

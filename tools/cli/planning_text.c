@@ -82,7 +82,7 @@ void designs_write_csv(FILE *stream, const Ensemble *ensemble, const Request *re
 {
     const Sensors *sensors = &ensemble->sensors;
     const Limits *limits = &request->limits;
-    fputs("design,name,x,y,kept,cost\n", stream);
+    fputs("design,name,x,y,status,cost\n", stream);
     for (Index d = 0; d < designs.count; d++)
         for (Index j = 0; j < sensors->name.count; j++) {
             if (!limits->kept[j] && !is_new(&designs.item[d], j))
@@ -93,7 +93,7 @@ void designs_write_csv(FILE *stream, const Ensemble *ensemble, const Request *re
                 fputc(',', stream);
                 csv_write_number(stream, sensors->xy ? sensors->xy[2 * j + axis] : NAN);
             }
-            fprintf(stream, ",%d,", limits->kept[j]);
+            fputs(limits->kept[j] ? ",kept," : ",new,", stream);
             csv_write_number(stream, !limits->cost ? NAN : limits->kept[j] ? 0 : limits->cost[j]);
             fputc('\n', stream);
         }
