@@ -21,13 +21,14 @@ typedef REAL KERNEL(Vector) __attribute__((vector_size(VECTOR_BYTES), may_alias)
 
 #define INLINED TARGET __attribute__((always_inline)) static inline
 
+/* With the loops this way round one weight is live at a time. The other way, AVX2 spills a sum. */
 INLINED void KERNEL(gather)(const int32_t *source, const REAL *weight, Index count, const VECTOR *rows,
                             const Index width, VECTOR sum[STEP_ROWS][LANE_LINES])
 {
     for (Index e = 0; e < count; e++) {
         const VECTOR *row = rows + source[e] * width * (LINE_BYTES / VECTOR_BYTES);
-        for (Index v = 0; v < width; v++)
-            for (Index i = 0; i < STEP_ROWS; i++)
+        for (Index i = 0; i < STEP_ROWS; i++)
+            for (Index v = 0; v < width; v++)
                 sum[i][v] += weight[e * STEP_ROWS + i] * row[v];
     }
 }
