@@ -295,7 +295,7 @@ Status section_continuation(Scope *scope, Page *page, const Study *study)
                                      {"sensors", "Sensors", 0},
                                      {"continuation", "Continuation", -6},
                                      {"budget", "Exchange", -6},
-                                     {"budget_ahead_percent", "Exchange ahead by (%)", 2}};
+                                     {"budget_ahead_percent", "Ahead (%)", 2}};
     const Series *const end = study->series + study->series_count;
     Index rows = 0;
     for (const Series *series = study->series; series < end; series++)
