@@ -1,3 +1,4 @@
+#define _GNU_SOURCE /* for sync_file_range */
 #include "store/draft.h"
 
 #include "core/digest.h"
@@ -103,6 +104,15 @@ Status draft_begin(Scope *scope, const char *path, Draft **made)
         fchmod(draft->descriptor, (earlier.st_mode & 0777) | S_IRUSR | S_IWUSR);
     *made = draft;
     return OK;
+}
+
+void draft_start_flush(const Draft *draft)
+{
+#ifdef SYNC_FILE_RANGE_WRITE
+    sync_file_range(draft->descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
+#else
+    (void)draft;
+#endif
 }
 
 Status draft_flush(Scope *scope, const Draft *draft)

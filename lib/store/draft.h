@@ -17,6 +17,9 @@ typedef struct {
  * those that killed runs left for the same output: they are the ones that nobody holds a lock on. */
 MUST_CHECK Status draft_begin(Scope *scope, const char *path, Draft **made);
 
+/* Sets the disk to work on what is written so far, which shortens draft_flush. That one reports any error. */
+void draft_start_flush(const Draft *draft);
+
 /* Waits for the disk, which is where a full one may first show. */
 MUST_CHECK Status draft_flush(Scope *scope, const Draft *draft);
 MUST_CHECK Status draft_publish(Scope *scope, Draft *draft);

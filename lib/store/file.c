@@ -170,6 +170,7 @@ Status store_create(Scope *scope, const Draft *draft, const char *kind, StoreFil
 {
     TRY(new_file(scope, draft->path, file));
     (*file)->kind = kind;
+    (*file)->draft = draft;
     Status status;
     LOCKED(status = create_handle(scope, *file, draft->scratch))
     return status;

@@ -12,9 +12,10 @@
 enum { FORMAT_VERSION = 1 };
 
 typedef struct {
-    const char *path; /* for messages */
-    const char *kind; /* NULL for a file that is not ours */
-    Names history;    /* the commands that led to it, oldest first */
+    const char *path;   /* for messages */
+    const char *kind;   /* NULL for a file that is not ours */
+    Names history;      /* the commands that led to it, oldest first */
+    const Draft *draft; /* NULL for a file that is being read */
     int64_t handle;
 } StoreFile;
 

@@ -104,9 +104,12 @@ Status store_write_matrix(Scope *scope, StoreFile *file, const char *name, const
     SCRATCH(scratch, scope);
     if (matrix.stride != matrix.cols)
         TRY(matrix_clone(scratch, matrix, matrix.precision, &matrix));
-    return store_write(scope, file, name, description,
-                       matrix.precision == DOUBLE ? STORE_DOUBLE : STORE_SINGLE,
-                       SHAPE(matrix.rows, matrix.cols), matrix.data);
+    TRY(store_write(scope, file, name, description, matrix.precision == DOUBLE ? STORE_DOUBLE : STORE_SINGLE,
+                    SHAPE(matrix.rows, matrix.cols), matrix.data));
+    enum { WORTH_A_DISK_WRITE = 1 << 18 }; /* values */
+    if (matrix.rows * matrix.cols >= WORTH_A_DISK_WRITE)
+        draft_start_flush(file->draft);
+    return OK;
 }
 
 Status store_write_names(Scope *scope, StoreFile *file, const char *name, const char *description,
